@@ -1,0 +1,67 @@
+"""Compile kernels with numba, cached in the user's folder since the package may be read-only."""
+
+import hashlib
+import logging
+import os
+import tempfile
+from collections.abc import Callable
+from functools import cache
+from pathlib import Path
+from typing import Any, TypeVar, cast
+
+import numba
+import platformdirs
+from numba.core import event
+
+log = logging.getLogger(__name__)
+Function = TypeVar("Function", bound=Callable[..., Any])
+
+
+def kernel(function: Function) -> Function:
+    """Compile a function on first use. It runs without the GIL, so threads can share the work."""
+    folder = _cache_folder(Path(function.__code__.co_filename).parent)
+    default = numba.config.CACHE_DIR
+    numba.config.CACHE_DIR = folder or default
+    try:
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        dispatcher = numba.njit(cache=bool(folder), **options)(function)
+    finally:
+        numba.config.CACHE_DIR = default
+    # Left alone, numba compiles a kernel again for each constant that another one passes to it.
+    if template := getattr(dispatcher, "get_call_template", None):
+        dispatcher.get_call_template = lambda args, keywords: template(
+            tuple(map(numba.types.unliteral, args)), keywords
+        )
+    return cast(Function, dispatcher)
+
+
+@cache
+def _cache_folder(package: Path) -> str | None:
+    # numba does not notice when a kernel's callee in another file changes, so the folder's name
+    # covers all the kernels beside it.
+    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
+    digest = hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()
+    base = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("prism_neo4j"))
+    folder = base / "kernels" / digest[:16]
+    try:
+        folder.mkdir(parents=True, exist_ok=True)
+        tempfile.TemporaryFile(dir=folder).close()
+    except OSError:
+        log.warning("%s is not writable, so every run compiles; set NUMBA_CACHE_DIR.", base)
+        return None
+    return os.fspath(folder)
+
+
+class _Announcer(event.Listener):  # type: ignore[misc]
+    announced = False
+
+    def on_start(self, started: Any) -> None:
+        if not self.announced and started.data["dispatcher"].__module__.startswith("prism_neo4j"):
+            self.announced = True
+            log.info("Compiling the engine for this machine. This happens once.")
+
+    def on_end(self, ended: Any) -> None:
+        """Nothing to say: the next phase follows."""
+
+
+event.register("numba:compile", _Announcer())

@@ -1,0 +1,52 @@
+"""The errors that the package raises on purpose. Each message names a cause and a remedy."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class PrismError(Exception):
+    """Base class. `exit_code` is what the command line exits with."""
+
+    exit_code = 1
+
+
+class InputError(PrismError, ValueError):
+    """A file, a name or an option is wrong. Trying again will not help."""
+
+    exit_code = 2
+
+
+class AccessError(PrismError):
+    """The database refused the credentials or the operation."""
+
+    exit_code = 3
+
+
+class UnavailableError(PrismError):
+    """A passing fault: the database is down or busy. Trying again may help."""
+
+    exit_code = 4
+
+
+class ServerError(PrismError):
+    """The local server could not be installed or started."""
+
+    exit_code = 5
+
+
+def shorten(text: str, limit: int = 60) -> str:
+    """Quote users' text for a message, with control characters escaped."""
+    return repr(text if len(text) <= limit else text[: limit - 1] + "…")
+
+
+def unknown(kind: str, name: str, known: Iterable[str], remedy: str = "") -> InputError:
+    """Make the error for a name that is not among `known`, with its near matches."""
+    folded = {other.casefold(): other for other in sorted(known)}
+    near = [folded[match] for match in get_close_matches(name.casefold(), folded, n=3)]
+    if near:
+        remedy = f"did you mean {' or '.join(map(shorten, near))}?"
+    elif not remedy:
+        some = ", ".join(map(shorten, list(folded.values())[:10]))
+        more = ", …" if len(folded) > 10 else "."
+        remedy = f"choose one of {some}{more}" if folded else "there are none yet."
+    return InputError(f"There is no {kind} {shorten(name)}; {remedy}")

@@ -1,0 +1,191 @@
+"""Collect atoms as readers meet them, then check them and build the hypergraph."""
+
+from array import array
+from collections import defaultdict
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field
+from itertools import count
+from typing import NamedTuple
+
+import numpy as np
+
+from prism_neo4j.arrays import Floats, Ints, distinct, offsets
+from prism_neo4j.errors import InputError, shorten, unknown
+from prism_neo4j.hypergraph.graph import Hypergraph, Predicate
+from prism_neo4j.hypergraph.type_inference import infer_types
+
+MAX_ARITY = 64
+MAX_PREDICATES = 100_000
+
+
+@dataclass
+class Schema:
+    """Each predicate's argument types, and constants that exist even without an atom."""
+
+    predicates: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    constants: dict[str, list[str]] = field(default_factory=dict)
+
+
+class _Rows(NamedTuple):
+    arity: int
+    constants: "array[int]"
+    weights: "array[float]"
+    origins: "array[int]"
+    """The number of each row's section in the high 32 bits, and its line in the low."""
+
+    def table(self) -> Ints:
+        return np.frombuffer(self.constants, np.int32).reshape(-1, self.arity)
+
+
+class Facts:
+    """Atoms as they were read, with the place that each came from.
+
+    With `strict`, a predicate that the schema lacks is an error. Otherwise its types are inferred.
+    """
+
+    def __init__(self, schema: Schema | None = None, *, strict: bool = False) -> None:
+        self.schema = schema or Schema()
+        self.strict = strict
+        self._constants: defaultdict[str, int] = defaultdict(count().__next__)
+        self._rows: dict[str, _Rows] = {}
+        self._sections: list[tuple[str, str]] = []
+        self._origin = 0
+        self._entities: list[tuple[str, str, Ints]] = []
+        self.count = 0
+
+    def begin(self, source: str, world: str = "") -> int:
+        """Start a section: say which file and which world the next atoms belong to."""
+        self._origin = len(self._sections) << 32
+        self._sections.append((source, world))
+        return len(self._sections) - 1
+
+    def rename_world(self, world: str) -> None:
+        """Move the atoms since `begin` to another world."""
+        self._sections[-1] = (self._sections[-1][0], world)
+
+    def add(self, predicate: str, args: Sequence[str], weight: float = 1.0, line: int = 0) -> None:
+        rows = self._rows.get(predicate)
+        if rows is None or rows.arity != len(args):
+            rows = self._rows_of(predicate, len(args), line)
+        rows.constants.extend(map(self._constants.__getitem__, args))
+        rows.weights.append(weight)
+        rows.origins.append(self._origin | line)
+        self.count += 1
+
+    def add_entities(self, kind: str, constants: Ints, world: str = "") -> None:
+        """Add interned constants as entities, whether or not they take part in an atom."""
+        self._entities.append((world, kind, constants))
+
+    def intern(self, keys: Iterable[str]) -> Ints:
+        """Return the numbers by which `add_table` knows these constants."""
+        return np.fromiter(map(self._constants.__getitem__, keys), np.int32)
+
+    def add_table(
+        self, predicate: str, constants: Ints, weights: Floats, sections: Ints | int
+    ) -> None:
+        """Add a row of interned constants for each atom, in sections that `begin` returned."""
+        if len(constants):
+            rows = self._rows_of(predicate, constants.shape[1], 0)
+            origins = np.broadcast_to(np.asarray(sections, np.int64) << 32, len(constants))
+            rows.constants.frombytes(constants.astype(np.int32).tobytes())
+            rows.weights.frombytes(weights.astype(np.float64).tobytes())
+            rows.origins.frombytes(origins.tobytes())
+            self.count += len(constants)
+
+    def _rows_of(self, predicate: str, arity: int, line: int) -> _Rows:
+        where = self._where(self._origin | line)
+        declared, rows = self.schema.predicates.get(predicate), self._rows.get(predicate)
+        if declared is None and self.strict:
+            remedy = "declare it in the schema or correct the atom."
+            error = unknown("declared predicate", predicate, self.schema.predicates, remedy)
+            raise InputError(f"{where}: {error}")
+        expected = len(declared) if declared else rows.arity if rows else arity
+        if arity != expected:
+            reason = "the schema" if declared or not rows else self._where(rows.origins[0])
+            raise InputError(
+                f"{where}: {shorten(predicate)} has {arity} argument(s) here but {expected} in "
+                f"{reason}; correct the atom, or quote a constant that contains a comma."
+            )
+        if arity > MAX_ARITY:
+            raise InputError(f"{where}: an atom may have {MAX_ARITY} arguments at most; split it.")
+        if not rows and len(self._rows) >= MAX_PREDICATES:
+            raise InputError(
+                f"{where}: there are over {MAX_PREDICATES:,} predicates; "
+                "check that the predicate column holds relation names and not entities."
+            )
+        return self._rows.setdefault(predicate, _Rows(arity, array("i"), array("d"), array("q")))
+
+    def _where(self, origin: int) -> str:
+        source, line = self._sections[origin >> 32][0], origin & 0xFFFFFFFF
+        return f"{source}, line {line}" if line else source
+
+    def build(self, names: Mapping[str, str] | None = None) -> Hypergraph:
+        """Type, sort and deduplicate the atoms. `names` gives the keys other names to show."""
+        tables = {name: rows.table() for name, rows in self._rows.items()}
+        signatures = infer_types(tables, self.schema.predicates)
+        predicates = tuple(Predicate(*item) for item in sorted(signatures.items()))
+        row_sections = {
+            name: np.frombuffer(rows.origins, np.int64) >> 32 for name, rows in self._rows.items()
+        }
+        used = {self._sections[s][1] for rows in row_sections.values() for s in distinct(rows)}
+        worlds = tuple(sorted(used | {world for world, _, _ in self._entities})) or ("",)
+        extra = self._entities + [
+            (world, kind, self.intern(keys))
+            for kind, keys in self.schema.constants.items()
+            for world in worlds
+        ]
+        types = tuple(sorted({t for p in predicates for t in p.types} | {e[1] for e in extra}))
+        type_index = {name: index for index, name in enumerate(types)}
+        world_index = {name: index for index, name in enumerate(worlds)}
+
+        # An entity is a world, a type and a constant: one integer that sorts in that order.
+        texts = list(self._constants)
+        by_text = np.array(sorted(range(len(texts)), key=texts.__getitem__), np.int64)
+        rank, size = np.argsort(by_text), max(len(texts), 1)
+        section_world = np.array([world_index.get(w, 0) for _, w in self._sections], np.int64)
+        codes = {}
+        for name, table in tables.items():
+            kinds = np.array([type_index[kind] for kind in signatures[name]])
+            domain = section_world[row_sections[name], None] * len(types) + kinds
+            codes[name] = domain * size + rank[table]
+        lone = [(world_index[w] * len(types) + type_index[t]) * size + rank[c] for w, t, c in extra]
+        in_atoms = (distinct(code.ravel()) for code in codes.values())
+        entities = distinct(np.concatenate([np.empty(0, np.int64), *lone, *in_atoms]))
+        keys = [texts[constant] for constant in by_text[entities % size].tolist()]
+
+        relations = [
+            self._deduplicate(name, np.searchsorted(entities, codes.pop(name)), keys)
+            if name in codes
+            else (np.empty((0, len(kinds)), np.int32), np.empty(0))
+            for name, kinds in predicates
+        ]
+        counts = np.array([len(args) for args, _ in relations], np.int64)
+        arities = np.array([len(p.types) for p in predicates], np.int64)
+        return Hypergraph(
+            predicates=predicates,
+            types=types,
+            worlds=worlds,
+            keys=keys,
+            names=[names.get(key, key) for key in keys] if names else keys,
+            entity_type=(entities // size % max(len(types), 1)).astype(np.int32),
+            entity_world=(entities // size // max(len(types), 1)).astype(np.int32),
+            atom_predicate=np.repeat(np.arange(len(predicates), dtype=np.int32), counts),
+            atom_start=offsets(np.repeat(arities, counts)),
+            atom_args=np.concatenate([np.empty(0, np.int32), *(a.ravel() for a, _ in relations)]),
+            atom_weight=np.concatenate([np.empty(0), *(weights for _, weights in relations)]),
+        )
+
+    def _deduplicate(self, name: str, args: Ints, keys: list[str]) -> tuple[Ints, Floats]:
+        rows = self._rows[name]
+        order = np.lexsort(args.T[::-1])
+        args, weights = args[order], np.frombuffer(rows.weights, np.float64)[order]
+        repeated = (args[1:] == args[:-1]).all(axis=1)
+        for clash in np.flatnonzero(repeated & (weights[1:] != weights[:-1]))[:1]:
+            atom = shorten(f"{name}({','.join(keys[entity] for entity in args[clash])})")
+            first, second = (self._where(rows.origins[order[clash + i]]) for i in (0, 1))
+            raise InputError(
+                f"{second}: {atom} has the value {weights[clash + 1]:g} here but "
+                f"{weights[clash]:g} in {first} (0 is false); keep one of the two."
+            )
+        keep = np.r_[True, ~repeated]
+        return args[keep].astype(np.int32), weights[keep]

@@ -1,0 +1,86 @@
+"""The hypergraph: entities, and atoms over them."""
+
+import hashlib
+import json
+import zlib
+from collections.abc import Iterator
+from dataclasses import dataclass
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from prism_neo4j.arrays import Floats, Ints
+
+
+class Predicate(NamedTuple):
+    name: str
+    types: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Hypergraph:
+    """Typed atoms in one canonical order, so that nothing depends on the order of the input.
+
+    Predicates, types and worlds are sorted by name, entities by world, type and key, and atoms
+    by predicate and arguments. No atom joins two worlds. An atom of weight 0 is stated false.
+    """
+
+    predicates: tuple[Predicate, ...]
+    types: tuple[str, ...]
+    worlds: tuple[str, ...]
+    keys: list[str]
+    """What identifies each entity within its world and type."""
+    names: list[str]
+    """What to show for each entity. It differs from the key only in a projected graph."""
+    entity_type: Ints
+    entity_world: Ints
+    atom_predicate: Ints
+    atom_start: Ints
+    atom_args: Ints
+    atom_weight: Floats
+
+    @property
+    def entity_count(self) -> int:
+        return len(self.keys)
+
+    @property
+    def atom_count(self) -> int:
+        return len(self.atom_predicate)
+
+    @cached_property
+    def _first_atoms(self) -> Ints:
+        return np.searchsorted(self.atom_predicate, np.arange(len(self.predicates) + 1))
+
+    def relation(self, predicate: int) -> tuple[Ints, Floats]:
+        """Return a predicate's arguments, a row for each atom, and the atoms' weights."""
+        first, last = self._first_atoms[predicate : predicate + 2]
+        args = self.atom_args[self.atom_start[first] : self.atom_start[last]]
+        return args.reshape(-1, len(self.predicates[predicate].types)), self.atom_weight[first:last]
+
+    def identities(self) -> Iterator[tuple[str, str, str]]:
+        """Yield each entity's world, type and key."""
+        columns = self.entity_world.tolist(), self.entity_type.tolist(), self.keys
+        for world, kind, key in zip(*columns, strict=True):
+            yield self.worlds[world], self.types[kind], key
+
+    @cached_property
+    def digest(self) -> str:
+        """A hash of the content: equal for equal data, however it was read."""
+        texts = self.predicates, self.types, self.worlds, self.keys, self.names
+        digest = hashlib.sha256(json.dumps(texts).encode())
+        for array in (self.entity_type, self.entity_world, self.atom_predicate, self.atom_args):
+            digest.update(array.astype("<i4").tobytes())
+        digest.update(self.atom_weight.astype("<f8").tobytes())
+        return digest.hexdigest()[:32]
+
+    @cached_property
+    def entity_hashes(self) -> Ints:
+        """A number for each entity that stays the same when other entities come and go."""
+        return np.array([name_hash(kind, key) for _, kind, key in self.identities()], np.uint64)
+
+
+def name_hash(*names: str) -> int:
+    """Hash names to 64 bits, the same in every process."""
+    data = "\0".join(names).encode()
+    return zlib.crc32(data) << 32 | zlib.crc32(data[::-1])

@@ -1,0 +1,46 @@
+"""Phase timings, and progress reports that the command line can subscribe to."""
+
+import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from contextvars import ContextVar
+
+Listener = Callable[[str, int, int], None]
+listener: ContextVar[Listener | None] = ContextVar("listener", default=None)
+
+
+def report(task: str, done: int, total: int) -> None:
+    """Tell the listener, if there is one, how far a task has come."""
+    if notify := listener.get():
+        notify(task, done, total)
+
+
+class Stopwatch:
+    """Seconds by phase. Time in a nested phase is not counted in the outer one."""
+
+    def __init__(self) -> None:
+        self._started = self._mark = time.perf_counter()
+        self._phases: dict[str, float] = {}
+        self._stack: list[str] = []
+
+    @contextmanager
+    def phase(self, name: str) -> Iterator[None]:
+        self._charge()
+        self._stack.append(name)
+        try:
+            yield
+        finally:
+            self._charge()
+            self._stack.pop()
+
+    def seconds(self) -> dict[str, float]:
+        self._charge()
+        phases = {**self._phases, "total": self._mark - self._started}
+        return {name: round(value, 4) for name, value in phases.items()}
+
+    def _charge(self) -> None:
+        now = time.perf_counter()
+        if self._stack:
+            name = self._stack[-1]
+            self._phases[name] = self._phases.get(name, 0.0) + now - self._mark
+        self._mark = now
