@@ -1,0 +1,125 @@
+"""Path-symmetry clustering (Algorithm 1): from the walks of one source to its concepts."""
+
+from typing import NamedTuple
+
+from prism_neo4j.arrays import Ints
+from prism_neo4j.compiled import kernel
+from prism_neo4j.motifs import splitting
+from prism_neo4j.motifs.counts import Counts, Reached, count_paths
+from prism_neo4j.motifs.primitives import combine, order_of, zeros
+from prism_neo4j.motifs.symmetry import Criteria, distance_differs, path_symmetric
+from prism_neo4j.motifs.walks import Walks
+
+
+class Sets(NamedTuple):
+    """Sets of reached nodes on their way to being concepts. Each is a range of `rows`."""
+
+    rows: Ints
+    end: Ints
+    """For the first place of a set, the place after its last."""
+    concept: Ints
+    """For each reached node, a number that its concept shares; 0 if it is dropped."""
+
+
+@kernel
+def distance_sets(reached: Reached, kind: Ints, printed: bool, distance: float) -> Sets:
+    """Group by type and one-step distribution, then cut at significant gaps in hitting time."""
+    size = len(reached.node)
+    by_lead, family = order_of(reached.lead), zeros(size)
+    for i, row in enumerate(by_lead):
+        family[i] = combine(kind[reached.node[row]], reached.first_step[row])
+    order, rows, end = order_of(family), zeros(size), zeros(size)
+    first = 0
+    for i in range(size):
+        rows[i] = by_lead[order[i]]
+        if i and (
+            family[order[i]] != family[order[i - 1]]
+            or distance_differs(reached.lead[rows[i]], reached.lead[rows[i - 1]], printed, distance)
+        ):
+            first = i
+        end[first] = i + 1
+    return Sets(rows, end, zeros(size))
+
+
+@kernel
+def _hit_counts(reached: Reached, rows: Ints) -> tuple[float, float]:
+    """The largest and the mean number of hits. Neighbours are kept whatever theirs are."""
+    if reached.first_step[rows[0]]:
+        return 1e300, 1e300
+    most = total = 0
+    for row in rows:
+        most, total = max(most, reached.hits[row]), total + reached.hits[row]
+    return float(most), total / len(rows)
+
+
+@kernel
+def count_sets(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scratch: Ints) -> Counts:
+    """Count paths only for the sets that will be tested."""
+    wanted, first = zeros(len(sets.rows)), 0
+    while first < len(sets.rows):
+        rows = sets.rows[first : sets.end[first]]
+        if len(rows) > 1 and _hit_counts(reached, rows)[0] >= test.keep_hits:
+            for row in rows:
+                wanted[row] = 1
+        first = sets.end[first]
+    return count_paths(walks, reached.node, wanted, test.first_length, scratch)
+
+
+@kernel
+def settle(
+    reached: Reached, counts: Counts, sets: Sets, first: int, test: Criteria, sums: Ints
+) -> int:
+    """Keep or drop the sets from `first` on, until one needs a split. Return its place."""
+    while first < len(sets.rows):
+        rows = sets.rows[first : sets.end[first]]
+        most, mean = _hit_counts(reached, rows)
+        # If no member has enough hits, no subset has on average, so the set needs no test.
+        if (
+            len(rows) > 1
+            and most >= test.keep_hits
+            and not path_symmetric(counts, rows, test, sums)
+        ):
+            break
+        if mean >= test.keep_hits:
+            for row in rows:
+                sets.concept[row] = first + 1
+        first = sets.end[first]
+    return first
+
+
+@kernel
+def split(sets: Sets, first: int, side: Ints) -> None:
+    middle = first + splitting.divide(sets.rows[first : sets.end[first]], side)
+    sets.end[middle], sets.end[first] = sets.end[first], middle
+
+
+@kernel
+def cluster(walks: Walks, reached: Reached, kind: Ints, test: Criteria, scratch: Ints) -> Ints:
+    """Return the concept of each reached node, with 2-means as the splitter."""
+    sets = distance_sets(reached, kind, test.printed, test.distance)
+    counts = count_sets(walks, reached, sets, test, scratch)
+    sums, squares = zeros(counts.columns), zeros(counts.columns)
+    first = 0
+    while True:
+        first = settle(reached, counts, sets, first, test, sums)
+        if first == len(sets.rows):
+            return sets.concept
+        rows = sets.rows[first : sets.end[first]]
+        if len(rows) == 2:
+            split(sets, first, zeros(len(rows)))
+        else:
+            matrix = splitting.features(counts, rows, sums, squares)
+            split(sets, first, splitting.two_means(splitting.principal_components(matrix)))
+
+
+def cluster_birch(
+    walks: Walks, reached: Reached, kind: Ints, test: Criteria, scratch: Ints
+) -> Ints:
+    """The same with BIRCH, which compiled code cannot call."""
+    sets = distance_sets(reached, kind, test.printed, test.distance)
+    counts = count_sets(walks, reached, sets, test, scratch)
+    sums, squares, first = zeros(counts.columns), zeros(counts.columns), 0
+    while (first := settle(reached, counts, sets, first, test, sums)) < len(sets.rows):
+        matrix = splitting.features(counts, sets.rows[first : sets.end[first]], sums, squares)
+        split(sets, first, splitting.birch(splitting.principal_components(matrix)))
+    return sets.concept

@@ -1,0 +1,73 @@
+"""Blocks of a large graph in near-linear time, by the Louvain method.
+
+Blondel, Guillaume, Lambiotte, Lefebvre. Fast unfolding of communities in large networks. 2008.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from prism_neo4j.arrays import Floats, Ints, row_of
+from prism_neo4j.compiled import kernel
+from prism_neo4j.motifs.primitives import zeros
+
+PASSES = 6
+
+
+def sparse_blocks(start: Ints, other: Ints, weight: Floats, max_conductance: float) -> Ints:
+    """Label the communities that a sparse cut sets apart. All the others share one label."""
+    rows = row_of(start)
+    block = np.arange(len(start) - 1)
+    level = sparse.csr_array((weight, other, start), shape=(len(block), len(block)))
+    while True:
+        moved = move_nodes(
+            level.indptr.astype(np.int64), level.indices.astype(np.int64), level.data
+        )
+        labels, moved = np.unique(moved, return_inverse=True)
+        if len(labels) == len(moved):
+            break
+        block = moved[block]
+        edges = level.tocoo()
+        shape = (len(labels), len(labels))
+        level = sparse.csr_array((edges.data, (moved[edges.row], moved[edges.col])), shape=shape)
+    volume = np.bincount(block[rows], weight)
+    cut = volume - level.diagonal()
+    return np.where((cut <= max_conductance * volume)[block], block, -1)
+
+
+@kernel
+def move_nodes(start: Ints, other: Ints, weight: Floats) -> Ints:
+    """Move each node to the neighbouring community that raises modularity most."""
+    size = len(start) - 1
+    community, seen, stale = zeros(size), zeros(size + 1), zeros(size)
+    degree, volume, pull = np.empty(size), np.empty(size), np.empty(size)
+    total = 0.0
+    for v in range(size):
+        community[v], stale[v], degree[v], pull[v] = v, 1, 0.0, 0.0
+        for edge in range(start[v], start[v + 1]):
+            degree[v] += weight[edge]
+        volume[v] = degree[v]
+        total += degree[v]
+    for _ in range(PASSES):
+        for v in range(size):
+            if not stale[v]:
+                continue
+            stale[v] = count = 0
+            for edge in range(start[v], start[v + 1]):
+                if other[edge] != v:
+                    seen[count] = community[other[edge]]
+                    count += pull[seen[count]] == 0
+                    pull[community[other[edge]]] += weight[edge]
+            best = community[v]
+            volume[best] -= degree[v]
+            best_gain = pull[best] - volume[best] * degree[v] / total
+            for i in range(count):
+                gain = pull[seen[i]] - volume[seen[i]] * degree[v] / total
+                if gain > best_gain:
+                    best, best_gain = seen[i], gain
+                pull[seen[i]] = 0.0
+            volume[best] += degree[v]
+            if best != community[v]:
+                community[v] = best
+                for edge in range(start[v], start[v + 1]):
+                    stale[other[edge]] = 1
+    return community

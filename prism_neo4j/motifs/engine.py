@@ -1,0 +1,75 @@
+"""Run the whole algorithm on all cores, and hand the results over batch by batch."""
+
+from collections import deque
+from collections.abc import Callable, Iterable, Iterator
+from concurrent.futures import Future, ThreadPoolExecutor
+from dataclasses import replace
+from functools import partial
+from typing import TypeVar
+
+import numpy as np
+
+from prism_neo4j.arrays import Ints
+from prism_neo4j.errors import InputError
+from prism_neo4j.hypergraph import Facts, Hypergraph
+from prism_neo4j.motifs.batch import Batch
+from prism_neo4j.motifs.settings import MAX_STEPS, MineSettings
+from prism_neo4j.motifs.sources import mine_sources
+from prism_neo4j.motifs.terrain import Terrain
+
+TASK_STEPS = 1_000_000
+"""A task is a few milliseconds of walking: short enough to balance, long enough to hide Python."""
+
+Result = TypeVar("Result")
+
+
+def mine_terrains(
+    lands: Iterable[Terrain], settings: MineSettings, finish: Callable[[Batch], Result]
+) -> Iterator[Result]:
+    """Yield `finish(batch)` for all the sources, in order. `finish` runs on the workers too."""
+
+    def work(terrain: Terrain, sources: Ints) -> Result:
+        return finish(mine_sources(terrain, sources, settings))
+
+    tasks = (partial(work, land, sources) for land in lands for sources in task_sources(land))
+    return in_order(tasks, settings.threads)
+
+
+def task_sources(terrain: Terrain, task_steps: int = TASK_STEPS) -> list[Ints]:
+    sources = terrain.sources
+    steps = terrain.step_counts(sources)
+    if steps.max(initial=0) > MAX_STEPS:
+        raise InputError(
+            f"These settings take {steps.max():,} steps from one source, and {MAX_STEPS:,} is the "
+            "limit; raise --epsilon, lower --max-length, or use --walk-bound fewer."
+        )
+    task = np.cumsum(steps + 100) // task_steps
+    return np.split(sources, np.flatnonzero(np.diff(task)) + 1) if len(sources) else []
+
+
+def in_order(tasks: Iterable[Callable[[], Result]], threads: int) -> Iterator[Result]:
+    """Run tasks on threads, never far ahead of the consumer, so that results cannot pile up."""
+    if threads == 1:
+        yield from (task() for task in tasks)
+        return
+    pool = ThreadPoolExecutor(threads)
+    running: deque[Future[Result]] = deque()
+    try:
+        for task in tasks:
+            running.append(pool.submit(task))
+            if len(running) > 4 * threads:
+                yield running.popleft().result()
+        while running:
+            yield running.popleft().result()
+    finally:
+        pool.shutdown(wait=False, cancel_futures=True)
+
+
+def rehearsal(settings: MineSettings) -> tuple[Hypergraph, MineSettings]:
+    """A small ring, and quick settings under which it reaches the kernels that `settings` need."""
+    facts = Facts()
+    facts.begin("ring")
+    for i in range(20):
+        facts.add("next", (str(i), str((i + 1) % 20)))
+    quick = MineSettings(epsilon=0.3, workers=1, max_length=3, engine=settings.engine)
+    return facts.build(), replace(quick, method=settings.method, splitter=settings.splitter)

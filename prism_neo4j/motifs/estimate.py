@@ -1,0 +1,69 @@
+"""The work and the memory that mining will take, known before the first walk."""
+
+from dataclasses import asdict, dataclass
+from typing import Any
+
+import numpy as np
+
+from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.partition import partition
+from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.motifs.terrain import terrains
+from prism_neo4j.progress import Stopwatch
+
+BASE_BYTES = 280 << 20
+BYTES_PER_ENTITY = 400
+BYTES_PER_PAIR = 130
+"""For each ordered pair of arguments in an atom: an edge while cutting, a step while walking."""
+BYTES_PER_STEP = 50
+"""For each step of the one source that a worker holds at a time."""
+
+
+@dataclass(frozen=True)
+class PartEstimate:
+    entities: int
+    guests: int
+    atoms: int
+    walk_length: int
+    walks: int
+    steps: int
+
+
+@dataclass(frozen=True)
+class Estimate:
+    """`parts` come with the most steps first."""
+
+    settings: MineSettings
+    parts: tuple[PartEstimate, ...]
+    steps: int
+    memory_bytes: int
+    seconds: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return asdict(self)
+
+
+def memory_bytes(entities: int, pairs: int, source_steps: int, threads: int) -> int:
+    data = entities * BYTES_PER_ENTITY + pairs * BYTES_PER_PAIR
+    return BASE_BYTES + data + threads * (source_steps * BYTES_PER_STEP + 8 * entities)
+
+
+def argument_pairs(graph: Hypergraph) -> int:
+    arity = np.diff(graph.atom_start)
+    return int(np.maximum(arity * (arity - 1), 1).sum())
+
+
+def estimate_work(graph: Hypergraph, settings: MineSettings, watch: Stopwatch) -> Estimate:
+    parts: list[PartEstimate] = []
+    with watch.phase("partition"):
+        for terrain in terrains(graph, partition(graph, settings), settings):
+            sources, first = terrain.sources, terrain.part_start
+            own = np.bincount(terrain.part_of(sources))
+            steps = np.bincount(terrain.part_of(sources), terrain.step_counts(sources))
+            atoms = np.diff(terrain.atoms.owned[first])
+            columns = own, np.diff(first) - own, atoms, terrain.length, terrain.walks, steps
+            parts += [PartEstimate(*map(int, row)) for row in zip(*columns, strict=True)]
+    parts.sort(key=lambda part: -part.steps)
+    most = max((part.walk_length * part.walks for part in parts), default=0)
+    memory = memory_bytes(graph.entity_count, argument_pairs(graph), most, settings.threads)
+    return Estimate(settings, tuple(parts), sum(p.steps for p in parts), memory, watch.seconds())

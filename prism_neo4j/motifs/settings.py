@@ -1,0 +1,85 @@
+"""What a user can set about mining. Only `epsilon` and `alpha` normally need a thought."""
+
+import os
+from dataclasses import dataclass, fields
+from typing import Literal, get_args
+
+from prism_neo4j.errors import InputError
+
+Engine = Literal["numba", "numpy"]
+Method = Literal["prism", "lsm"]
+Splitter = Literal["2-means", "birch"]
+PathTest = Literal["corrected", "printed"]
+Signatures = Literal["positions", "labels"]
+WalkBound = Literal["fewer", "full"]
+
+MAX_WALK_LENGTH = 16
+MAX_STEPS = 1 << 27
+"""The most steps from one source: its walks are held in memory together."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class MineSettings:
+    """The fields mirror the options of `prism-neo4j mine`."""
+
+    epsilon: float = 0.1
+    alpha: float = 0.01
+    seed: int = 0
+    workers: int | None = None
+    engine: Engine = "numba"
+    method: Method = "prism"
+    splitter: Splitter = "2-means"
+    path_test: PathTest = "corrected"
+    signatures: Signatures = "positions"
+    walk_bound: WalkBound = "fewer"
+    max_length: int = 5
+    max_lambda2: float = 0.3
+    min_part_size: int = 8
+    max_motifs: int = 5000
+    max_occurrences: int | None = None
+    walks: int | None = None
+    theta_hit: float = 0.98
+    theta_sym: float = 0.1
+    theta_js: float = 0.1
+    top_paths: int = 3
+
+    def __post_init__(self) -> None:
+        for name in ("epsilon", "alpha"):
+            require(0 < getattr(self, name) < 1, self, name, "between 0 and 1, both excluded")
+        for name in ("workers", "min_part_size", "max_motifs", "max_occurrences", "top_paths"):
+            value = getattr(self, name)
+            require(value is None or value >= 1, self, name, "of at least 1")
+        for name in ("max_lambda2", "theta_hit", "theta_sym", "theta_js"):
+            require(0 <= getattr(self, name) < float("inf"), self, name, "of at least 0")
+        require(self.walks is None or self.walks >= 2, self, "walks", "of at least 2")
+        require(0 <= self.seed < 1 << 63, self, "seed", "from 0 to 2^63 − 1")
+        limit = MAX_WALK_LENGTH
+        require(2 <= self.max_length <= limit, self, "max_length", f"from 2 to {limit}")
+        for field in fields(self):
+            if (choices := get_args(field.type)) and isinstance(choices[0], str):
+                valid = getattr(self, field.name) in choices
+                require(valid, self, field.name, f"among {', '.join(choices)}")
+        foreign = {
+            "prism": ("walks", "theta_hit", "theta_sym", "theta_js", "top_paths"),
+            "lsm": ("alpha", "splitter", "path_test"),
+        }
+        for name in foreign[self.method]:
+            if getattr(self, name) != getattr(MineSettings, name):
+                raise InputError(f"{flag(name)} does not apply to --method {self.method}; drop it.")
+
+    @property
+    def threads(self) -> int:
+        return self.workers or available_cores()
+
+
+def available_cores() -> int:
+    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
+
+
+def flag(name: str) -> str:
+    return "--" + name.replace("_", "-")
+
+
+def require(valid: bool, settings: object, name: str, allowed: str) -> None:
+    if not valid:
+        raise InputError(f"{flag(name)} is {getattr(settings, name)}; give a value {allowed}.")

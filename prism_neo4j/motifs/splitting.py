@@ -1,0 +1,158 @@
+"""Split a set that failed the path test: standardise, reduce to two dimensions, 2-means."""
+
+import numpy as np
+
+from prism_neo4j.arrays import Floats, Ints
+from prism_neo4j.compiled import kernel
+from prism_neo4j.motifs.counts import Counts
+from prism_neo4j.motifs.primitives import order_of, ordinal, zeros
+
+MAX_SIGNATURES = 24
+MIN_COUNT = 8
+POWER_ITERATIONS = 6
+
+
+@kernel
+def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
+    """Standardised counts, a row for each feature: the totals, and the signatures that vary most.
+
+    Square roots give every count the same sampling noise. Scaling each signature to unit
+    variance instead would blow rare ones up, and split symmetric sets along their noise.
+    """
+    size, length = len(rows), counts.total.shape[1]
+    start, column, count = counts.start, counts.column, counts.amount
+    for row in rows:
+        for at in range(start[row * length], start[(row + 1) * length]):
+            sums[column[at]] += count[at]
+            squares[column[at]] += np.int64(count[at]) ** 2
+    chosen, excess = zeros(MAX_SIGNATURES), np.empty(MAX_SIGNATURES)
+    found = weakest = 0
+    bar = size - 1 + 2 * np.sqrt(2.0 * (size - 1))
+    for row in rows:
+        for at in range(start[row * length], start[(row + 1) * length]):
+            total, square = sums[column[at]], squares[column[at]]
+            sums[column[at]] = squares[column[at]] = 0
+            if total >= MIN_COUNT and square * size > (bar + total) * total:
+                place = weakest if found == MAX_SIGNATURES else found
+                chosen[place], excess[place] = column[at], square * size / total - total
+                found = min(found + 1, MAX_SIGNATURES)
+                if found == MAX_SIGNATURES:
+                    for i in range(found):
+                        weakest = i if excess[i] < excess[weakest] else weakest
+                    bar = excess[weakest]
+
+    # One more row takes the signatures that were not chosen, which saves a branch.
+    matrix = np.empty((1 + found + length, size))
+    for i in range(found):
+        sums[chosen[i]] = 1 + i
+    for j, row in enumerate(rows):
+        for i in range(found):
+            matrix[1 + i, j] = 0.0
+        for at in range(start[row * length], start[(row + 1) * length]):
+            matrix[np.uint64(sums[column[at]]), j] = count[at]
+        for step in range(length):
+            matrix[1 + found + step, j] = counts.total[row, step]
+    for i in range(found):
+        sums[chosen[i]] = 0
+    for i in range(1, len(matrix)):
+        mean = 0.0
+        for j in range(size):
+            matrix[i, j] = np.sqrt(matrix[i, j] + 0.375)
+            mean += matrix[i, j]
+        for j in range(size):
+            matrix[i, j] -= mean / size
+    return matrix[1:]
+
+
+@kernel
+def principal_components(matrix: Floats) -> Floats:
+    """The nodes' scores on the first two components, by power iteration. It uses up `matrix`."""
+    width, size = matrix.shape
+    points, loading = np.empty((2, size)), np.empty(width)
+    for axis in range(2):
+        score, widest, spread = points[axis], 0, 0.0
+        for i in range(width):
+            norm = 0.0
+            for j in range(size):
+                norm += matrix[i, j] ** 2
+            if norm > spread:
+                widest, spread = i, norm
+        for j in range(size):
+            score[j] = matrix[widest, j]
+        if spread < 1e-12:
+            continue
+        for _ in range(POWER_ITERATIONS):
+            norm = 0.0
+            for i in range(width):
+                along = 0.0
+                for j in range(size):
+                    along += matrix[i, j] * score[j]
+                loading[i] = along
+                norm += along**2
+            scale = 1 / np.sqrt(norm)
+            for j in range(size):
+                score[j] = 0.0
+            for i in range(width):
+                loading[i] *= scale
+                for j in range(size):
+                    score[j] += matrix[i, j] * loading[i]
+        for i in range(width):
+            for j in range(size):
+                matrix[i, j] -= loading[i] * score[j]
+    return points
+
+
+@kernel
+def two_means(points: Floats) -> Ints:
+    """Return each point's side: the best cut along the first axis, refined by Lloyd's steps."""
+    size = points.shape[1]
+    x, y, side = points[0], points[1], zeros(size)
+    for j in range(size):
+        side[j] = ordinal(x[j])
+    order = order_of(side)
+    best, best_size, below = 0.0, 0, 0.0
+    for i in range(1, size):
+        below += x[order[i - 1]]
+        between = below**2 / (i * (size - i))
+        if between > best:
+            best, best_size = between, i
+    for i in range(size):
+        side[order[i]] = i < best_size
+    for _ in range(8):
+        ones, x1, y1, moved = 0, 0.0, 0.0, False
+        for j in range(size):
+            ones, x1, y1 = ones + side[j], x1 + side[j] * x[j], y1 + side[j] * y[j]
+        if ones == 0 or ones == size:
+            break
+        # The points are centred, so one side's sum gives both centres.
+        x0, y0, x1, y1 = -x1 / (size - ones), -y1 / (size - ones), x1 / ones, y1 / ones
+        for j in range(size):
+            nearer = (x[j] - x1) ** 2 + (y[j] - y1) ** 2 < (x[j] - x0) ** 2 + (y[j] - y0) ** 2
+            moved |= nearer != side[j]
+            side[j] = nearer
+        if not moved:
+            break
+    return side
+
+
+@kernel
+def divide(rows: Ints, side: Ints) -> int:
+    """Move side 1 to the front and return its size. A split that is none becomes a halving."""
+    ones = 0
+    for j in range(len(rows)):
+        if side[j]:
+            rows[ones], rows[j] = rows[j], rows[ones]
+            ones += 1
+    return ones if 0 < ones < len(rows) else len(rows) // 2
+
+
+def birch(points: Floats) -> Ints:
+    """Return each point's side according to scikit-learn's BIRCH."""
+    from sklearn.cluster import AgglomerativeClustering, Birch
+
+    # The threshold is the sampling noise of a square-rooted count.
+    tree = Birch(threshold=0.5, n_clusters=None).fit(points.T)
+    if len(tree.subcluster_centers_) < 2:
+        return two_means(points)
+    sides = AgglomerativeClustering(n_clusters=2).fit_predict(tree.subcluster_centers_)
+    return sides[tree.labels_].astype(np.int64)
