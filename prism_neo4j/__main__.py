@@ -1,0 +1,3 @@
+from prism_neo4j.cli import main
+
+main()

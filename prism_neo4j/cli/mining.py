@@ -1,0 +1,88 @@
+"""The `mine` command."""
+
+from dataclasses import astuple
+from pathlib import Path
+from typing import Annotated
+
+import typer
+
+import prism_neo4j as prism
+from prism_neo4j.cli import options
+from prism_neo4j.cli.terminal import print_json, print_table, say
+
+SHOWN = 5
+
+
+@options.with_groups(settings=options.MINING, connection=options.CONNECTION)
+def mine(
+    files: options.Files = None,
+    *,
+    schema: options.Schema = None,
+    graph: options.MaybeGraph = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="Write all concepts and motifs here.")
+    ] = None,
+    estimate: Annotated[
+        bool, typer.Option("--estimate", help="Print the parts, walks and memory; do not walk.")
+    ] = False,
+    read_only: options.ReadOnly = False,
+    json: options.Json = False,
+    settings: prism.MineSettings,
+    connection: prism.Connection,
+) -> None:
+    """Find concepts (entities in the same role) and the motifs that they form."""
+    if estimate:
+        if out:
+            raise prism.InputError("--estimate writes nothing, so --out does not apply; drop it.")
+        work = prism.estimate(
+            files or (), schema=schema, graph=graph, settings=settings, connection=connection
+        )
+        print_json(work.to_dict()) if json else _print_estimate(work)
+        return
+    result = prism.mine(
+        files or (),
+        schema=schema,
+        graph=graph,
+        out=out,
+        settings=settings,
+        read_only=read_only,
+        connection=connection,
+    )
+    print_json(result.to_dict()) if json else _print_mined(result)
+
+
+def _print_mined(result: "prism.MineResult") -> None:
+    counts = result.counts
+    say(
+        f"{counts['atoms']:,} atoms in {counts['parts']:,} part(s) gave {counts['motifs']:,} "
+        f"motif(s) from {counts['sources']:,} source(s) in {result.seconds['total']:.2f} s."
+    )
+    if counts["occurrences_kept"] < counts["sources"] and counts["complete_from_support"] > 1:
+        say(
+            f"The {counts['motifs_kept']:,} most frequent are kept, among them all with support "
+            f"{counts['complete_from_support']} or more; --max-motifs keeps more."
+        )
+    if concepts := [c for c in result.concepts[:SHOWN] if len(c.members) > 1]:
+        say("", "Concepts that most sources agree on (* stands for the members):")
+        rows = [(c.support, len(c.members), c.text, c.members[:4]) for c in concepts]
+        print_table(["support", "size", "all of them", "for example"], rows)
+    if result.motifs:
+        say("", "The most frequent motifs (A is the source, each other letter a concept):")
+        print_table(["support", "motif"], [(m.support, m.text) for m in result.motifs[:SHOWN]])
+    print_destinations(result.run, result.out)
+
+
+def print_destinations(run: str | None, out: str | None) -> None:
+    if run:
+        say("", f"Published as run {run}. `prism-neo4j query` lists what to ask of it.")
+    if out:
+        say("", f"Written to {out}.")
+
+
+def _print_estimate(work: "prism.Estimate") -> None:
+    say(
+        f"{len(work.parts):,} part(s), {work.steps:,} steps, "
+        f"about {work.memory_bytes / 2**20:,.0f} MiB of memory. The parts with most steps:"
+    )
+    columns = ["entities", "guests", "atoms", "walk length", "walks a source", "steps"]
+    print_table(columns, map(astuple, work.parts[:20]))

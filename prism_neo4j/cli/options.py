@@ -1,0 +1,122 @@
+"""Options that several commands share."""
+
+import inspect
+from collections.abc import Callable
+from dataclasses import fields
+from functools import wraps
+from pathlib import Path
+from typing import Annotated, Any, get_args, get_origin
+
+import typer
+
+from prism_neo4j.connection import Connection
+from prism_neo4j.motifs.settings import MineSettings, flag
+
+Files = Annotated[
+    list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data files.", show_default=False)
+]
+Schema = Annotated[
+    Path | None,
+    typer.Option(metavar="FILE", help="Predicates and their types; inferred if left out."),
+]
+Graph = Annotated[str, typer.Option(metavar="NAME", help="A named graph in the database.")]
+MaybeGraph = Annotated[
+    str | None,
+    typer.Option(metavar="NAME", help="A named graph in the database, instead of files."),
+]
+Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
+ReadOnly = Annotated[bool, typer.Option("--read-only", help="Write nothing to the database.")]
+
+
+class Group:
+    """A settings class whose fields become options. `panels` maps a heading to their help."""
+
+    def __init__(self, settings: type, panels: dict[str, dict[str, str]]) -> None:
+        self.settings = settings
+        declared = {field.name: field for field in fields(settings)}
+        self.parameters = []
+        for panel, texts in panels.items():
+            for name, text in texts.items():
+                kind, default = declared[name].type, declared[name].default
+                if get_origin(kind) is tuple:
+                    kind, default = list[str] | None, None
+                elif Path in get_args(kind):
+                    kind = Path | None
+                option = typer.Option(flag(name), help=text, rich_help_panel=panel)
+                self.parameters.append(
+                    inspect.Parameter(
+                        name,
+                        inspect.Parameter.KEYWORD_ONLY,
+                        default=default,
+                        annotation=Annotated[kind, option],
+                    )
+                )
+
+    def take(self, values: dict[str, Any]) -> Any:
+        given = {parameter.name: values.pop(parameter.name) for parameter in self.parameters}
+        return self.settings(
+            **{k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
+        )
+
+
+def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
+    """Replace each named parameter of a command by its group's options."""
+
+    def decorate(command: Callable[..., None]) -> Callable[..., None]:
+        @wraps(command)
+        def wrapper(**values: Any) -> None:
+            built = {name: group.take(values) for name, group in groups.items()}
+            command(**values, **built)
+
+        own = [p for p in inspect.signature(command).parameters.values() if p.name not in groups]
+        parameters = own + [p for group in groups.values() for p in group.parameters]
+        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
+        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
+        return wrapper
+
+    return decorate
+
+
+CONNECTION = Group(
+    Connection,
+    {
+        "Database": {
+            "uri": "The address, or NEO4J_URI. The local server if neither is set.",
+            "username": "Or NEO4J_USERNAME.",
+            "password": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
+            "database": "Or NEO4J_DATABASE. The home database if neither is set.",
+            "env_file": "A file that sets those variables, such as Aura's credentials file.",
+        }
+    },
+)
+MINING = Group(
+    MineSettings,
+    {
+        "Mining": {
+            "epsilon": "Uncertainty of the estimates. Half of it takes four times the walks.",
+            "alpha": "Significance of the tests. Higher makes smaller, stricter concepts.",
+            "seed": "The same seed gives the same result.",
+            "workers": "Threads. All cores by default.",
+            "max_motifs": "Keep at most this many motifs, the most frequent first.",
+            "max_occurrences": "Sources kept for each motif: all up to 5,000 sources, then 3.",
+        },
+        "Method": {
+            "engine": "Compiled walks, or the same walks in NumPy.",
+            "method": "PRISM, or the six-parameter finder that it is compared with.",
+            "splitter": "How to split a set that fails the path test.",
+            "path_test": "Our test, or the one printed in the paper.",
+            "signatures": "Whether paths record argument positions, or labels alone.",
+            "walk_bound": "Walk enough for the three most likely paths, or for all.",
+            "max_length": "The longest walk.",
+            "max_lambda2": "Cut a part while its λ2 is at most this. 0 cuts nothing.",
+            "min_part_size": "The fewest entities that a cut may leave in a part.",
+        },
+        "With --method lsm": {
+            "walks": "Walks from each source. By default, as many as --epsilon needs.",
+            "theta_hit": "Keep entities whose hitting time is at most this share of the length.",
+            "theta_sym": "Group entities whose hitting times differ by less.",
+            "theta_js": "Merge while the Jensen-Shannon divergence is less.",
+            "top_paths": "Compare this many of the most frequent paths.",
+        },
+    },
+)

@@ -1,0 +1,1 @@
+"""Everything that touches Neo4j. `database` alone imports the driver."""

@@ -1,0 +1,87 @@
+import json
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from prism_neo4j.cli import run
+
+settings.register_profile(
+    "quick",
+    derandomize=True,
+    deadline=None,
+    max_examples=60,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("quick")
+
+
+@pytest.fixture(scope="session", autouse=True)
+def _own_environment(tmp_path_factory):
+    """No test may reach the developer's database or local server."""
+    with pytest.MonkeyPatch.context() as patch:
+        for name in list(os.environ):
+            if name.startswith("NEO4J_") or name == "PRISM_NEO4J_DEBUG":
+                patch.delenv(name)
+        patch.setenv("PRISM_NEO4J_HOME", str(tmp_path_factory.mktemp("no-server")))
+        yield
+
+
+@pytest.fixture(scope="session")
+def shared():
+    folder = Path(__file__).parents[2] / "shared"
+    if not (folder / "data").is_dir():
+        pytest.skip("../shared is not here")
+    return folder
+
+
+@pytest.fixture
+def write(tmp_path):
+    def write_file(name, content):
+        path = tmp_path / name
+        path.parent.mkdir(parents=True, exist_ok=True)
+        path.write_bytes(content.encode() if isinstance(content, str) else content)
+        return path
+
+    return write_file
+
+
+@dataclass
+class Outcome:
+    code: int
+    out: str
+    err: str
+
+
+class CommandLine:
+    def __init__(self, capsys):
+        self._capsys = capsys
+
+    def __call__(self, *arguments):
+        self._capsys.readouterr()
+        code = run([str(argument) for argument in arguments])
+        return Outcome(code, *self._capsys.readouterr())
+
+    def ok(self, *arguments):
+        outcome = self(*arguments)
+        assert outcome.code == 0, outcome.err
+        return outcome.out
+
+    def json(self, *arguments):
+        return json.loads(self.ok(*arguments, "--json"))
+
+    def fails(self, *arguments, code=2):
+        """Return the message, which must be one line with a cause and a remedy."""
+        outcome = self(*arguments)
+        assert (outcome.code, outcome.out) == (code, ""), outcome.err
+        (message,) = [line for line in outcome.err.splitlines() if line.startswith("Error: ")]
+        assert "; " in message
+        assert "Traceback" not in outcome.err
+        return message
+
+
+@pytest.fixture
+def cli(capsys):
+    return CommandLine(capsys)
