@@ -212,6 +212,9 @@ class LocalServer:
             java,
             "-Xmx2g",
             "-XX:+UseParallelGC",
+            # The jars are checked against the lock. Not verifying them again speeds up the start.
+            "-XX:+UnlockDiagnosticVMOptions",
+            "-XX:-BytecodeVerificationRemote",
             *_OPENS,
             self._release.main_class,
             f"--home-dir={self._folder}",
