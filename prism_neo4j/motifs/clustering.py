@@ -15,6 +15,8 @@ class Sets(NamedTuple):
     """Sets of reached nodes on their way to being concepts. Each is a range of `rows`."""
 
     rows: Ints
+    twin: Ints
+    """For each reached node, a number that it shares with those known to be symmetric to it."""
     end: Ints
     """For the first place of a set, the place after its last."""
     concept: Ints
@@ -22,12 +24,14 @@ class Sets(NamedTuple):
 
 
 @kernel
-def distance_sets(reached: Reached, kind: Ints, printed: bool, distance: float) -> Sets:
+def distance_sets(reached: Reached, kind: Ints, twins: Ints, test: Criteria) -> Sets:
     """Group by type and one-step distribution, then cut at significant gaps in hitting time."""
     size = len(reached.node)
-    by_lead, family = order_of(reached.lead), zeros(size)
+    by_lead, family, twin = order_of(reached.lead), zeros(size), zeros(size)
+    printed, distance = test.printed, test.distance
     for i, row in enumerate(by_lead):
         family[i] = combine(kind[reached.node[row]], reached.first_step[row])
+        twin[row] = row if printed else twins[reached.node[row]]
     order, rows, end = order_of(family), zeros(size), zeros(size)
     first = 0
     for i in range(size):
@@ -38,18 +42,21 @@ def distance_sets(reached: Reached, kind: Ints, printed: bool, distance: float) 
         ):
             first = i
         end[first] = i + 1
-    return Sets(rows, end, zeros(size))
+    return Sets(rows, twin, end, zeros(size))
 
 
 @kernel
-def _hit_counts(reached: Reached, rows: Ints) -> tuple[float, float]:
-    """The largest and the mean number of hits. Neighbours are kept whatever theirs are."""
-    if reached.first_step[rows[0]]:
-        return 1e300, 1e300
+def _judge(reached: Reached, twin: Ints, rows: Ints, keep_hits: float) -> tuple[bool, bool]:
+    """Say whether a set needs the path test, and whether it is kept if it is a concept.
+
+    Twins need no test. Nor do nodes that all have too few hits, since no subset would be kept.
+    """
     most = total = 0
+    mixed, neighbours = False, reached.first_step[rows[0]] != 0
     for row in rows:
         most, total = max(most, reached.hits[row]), total + reached.hits[row]
-    return float(most), total / len(rows)
+        mixed |= twin[row] != twin[rows[0]]
+    return mixed & (neighbours | (most >= keep_hits)), neighbours | (total >= keep_hits * len(rows))
 
 
 @kernel
@@ -58,7 +65,7 @@ def count_sets(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scrat
     wanted, first = zeros(len(sets.rows)), 0
     while first < len(sets.rows):
         rows = sets.rows[first : sets.end[first]]
-        if len(rows) > 1 and _hit_counts(reached, rows)[0] >= test.keep_hits:
+        if _judge(reached, sets.twin, rows, test.keep_hits)[0]:
             for row in rows:
                 wanted[row] = 1
         first = sets.end[first]
@@ -72,15 +79,10 @@ def settle(
     """Keep or drop the sets from `first` on, until one needs a split. Return its place."""
     while first < len(sets.rows):
         rows = sets.rows[first : sets.end[first]]
-        most, mean = _hit_counts(reached, rows)
-        # If no member has enough hits, no subset has on average, so the set needs no test.
-        if (
-            len(rows) > 1
-            and most >= test.keep_hits
-            and not path_symmetric(counts, rows, test, sums)
-        ):
+        doubtful, kept = _judge(reached, sets.twin, rows, test.keep_hits)
+        if doubtful and not path_symmetric(counts, rows, test, sums):
             break
-        if mean >= test.keep_hits:
+        if kept:
             for row in rows:
                 sets.concept[row] = first + 1
         first = sets.end[first]
@@ -94,9 +96,8 @@ def split(sets: Sets, first: int, side: Ints) -> None:
 
 
 @kernel
-def cluster(walks: Walks, reached: Reached, kind: Ints, test: Criteria, scratch: Ints) -> Ints:
+def cluster(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scratch: Ints) -> Ints:
     """Return the concept of each reached node, with 2-means as the splitter."""
-    sets = distance_sets(reached, kind, test.printed, test.distance)
     counts = count_sets(walks, reached, sets, test, scratch)
     sums, squares = zeros(counts.columns), zeros(counts.columns)
     first = 0
@@ -109,17 +110,19 @@ def cluster(walks: Walks, reached: Reached, kind: Ints, test: Criteria, scratch:
             split(sets, first, zeros(len(rows)))
         else:
             matrix = splitting.features(counts, rows, sums, squares)
+            splitting.pool_twins(matrix, rows, sets.twin)
             split(sets, first, splitting.two_means(splitting.principal_components(matrix)))
 
 
 def cluster_birch(
-    walks: Walks, reached: Reached, kind: Ints, test: Criteria, scratch: Ints
+    walks: Walks, reached: Reached, sets: Sets, test: Criteria, scratch: Ints
 ) -> Ints:
     """The same with BIRCH, which compiled code cannot call."""
-    sets = distance_sets(reached, kind, test.printed, test.distance)
     counts = count_sets(walks, reached, sets, test, scratch)
     sums, squares, first = zeros(counts.columns), zeros(counts.columns), 0
     while (first := settle(reached, counts, sets, first, test, sums)) < len(sets.rows):
-        matrix = splitting.features(counts, sets.rows[first : sets.end[first]], sums, squares)
+        rows = sets.rows[first : sets.end[first]]
+        matrix = splitting.features(counts, rows, sums, squares)
+        splitting.pool_twins(matrix, rows, sets.twin)
         split(sets, first, splitting.birch(splitting.principal_components(matrix)))
     return sets.concept

@@ -35,7 +35,7 @@ def mine_terrains(
     return in_order(tasks, settings.threads)
 
 
-def task_sources(terrain: Terrain, task_steps: int = TASK_STEPS) -> list[Ints]:
+def task_sources(terrain: Terrain) -> list[Ints]:
     sources = terrain.sources
     steps = terrain.step_counts(sources)
     if steps.max(initial=0) > MAX_STEPS:
@@ -43,7 +43,7 @@ def task_sources(terrain: Terrain, task_steps: int = TASK_STEPS) -> list[Ints]:
             f"These settings take {steps.max():,} steps from one source, and {MAX_STEPS:,} is the "
             "limit; raise --epsilon, lower --max-length, or use --walk-bound fewer."
         )
-    task = np.cumsum(steps + 100) // task_steps
+    task = np.cumsum(steps + 100) // TASK_STEPS
     return np.split(sources, np.flatnonzero(np.diff(task)) + 1) if len(sources) else []
 
 

@@ -62,7 +62,8 @@ def _divergence(columns: Ints, shares: Floats, a: int, b: int) -> float:
     total = 0.0
     for this, that in ((a, b), (b, a)):
         for i in range(shares.shape[1]):
-            if (share := shares[this, i]) > 0:
+            share = shares[this, i]
+            if share > 0:
                 other = 0.0
                 for j in range(shares.shape[1]):
                     other += shares[that, j] * (columns[that, j] == columns[this, i])

@@ -8,7 +8,7 @@ from prism_neo4j.arrays import Ints, offsets
 from prism_neo4j.compiled import kernel
 from prism_neo4j.motifs.batch import Batch
 from prism_neo4j.motifs.canonical import build_motifs
-from prism_neo4j.motifs.clustering import cluster, cluster_birch
+from prism_neo4j.motifs.clustering import cluster, cluster_birch, distance_sets
 from prism_neo4j.motifs.counts import tally
 from prism_neo4j.motifs.lsm import cluster_lsm
 from prism_neo4j.motifs.primitives import with_room, zeros
@@ -87,7 +87,9 @@ def concepts_from(
         concept = cluster_lsm(walks, reached, kind, settings, scratch)
     else:
         splitter = cluster_birch if settings.splitter == "birch" else cluster
-        concept = splitter(walks, reached, kind, test, scratch)
+        concept = splitter(
+            walks, reached, distance_sets(reached, kind, steps.twin, test), test, scratch
+        )
     node = np.r_[source, reached.node[concept > 0]]
     return np.array([len(node)]), node, np.r_[0, concept[concept > 0]]
 
@@ -106,7 +108,8 @@ def _mine_compiled(
         if steps.start[source] < steps.start[source + 1]:
             walks = walk(steps, source, keys[source], length, test.walks)
             reached = tally(steps, walks, source, test.min_hits, test.epsilon, scratch)
-            found = cluster(walks, reached, kind, test, scratch)
+            sets = distance_sets(reached, kind, steps.twin, test)
+            found = cluster(walks, reached, sets, test, scratch)
             node, concept = (
                 with_room(node, size + len(found)),
                 with_room(concept, size + len(found)),

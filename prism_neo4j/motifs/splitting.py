@@ -65,6 +65,25 @@ def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
 
 
 @kernel
+def pool_twins(matrix: Floats, rows: Ints, twin: Ints) -> None:
+    """Give twins their mean, so that no split between close groups can cut through them."""
+    keys = zeros(len(rows))
+    for j, row in enumerate(rows):
+        keys[j] = twin[row]
+    order, first = order_of(keys), 0
+    for last in range(1, len(rows) + 1):
+        if last < len(rows) and keys[order[last]] == keys[order[first]]:
+            continue
+        for i in range(len(matrix) if last - first > 1 else 0):
+            total = 0.0
+            for j in range(first, last):
+                total += matrix[i, order[j]]
+            for j in range(first, last):
+                matrix[i, order[j]] = total / (last - first)
+        first = last
+
+
+@kernel
 def principal_components(matrix: Floats) -> Floats:
     """The nodes' scores on the first two components, by power iteration. It uses up `matrix`."""
     width, size = matrix.shape

@@ -6,7 +6,7 @@ import numpy as np
 
 from prism_neo4j.arrays import Floats, Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import order_of, zeros
+from prism_neo4j.motifs.primitives import combine, order_of, zeros
 
 
 class Steps(NamedTuple):
@@ -18,6 +18,8 @@ class Steps(NamedTuple):
     alias: Ints
     """Walker's alias table: a threshold in the high 32 bits, and another place in the low."""
     weight: Floats
+    twin: Ints
+    """A hash of each row. Nodes with equal rows are symmetric as seen from any other node."""
 
 
 def build_steps(
@@ -29,7 +31,18 @@ def build_steps(
     atom of arity k has that label plus i·k + j.
     """
     start, move, mass = _merge(*_list_steps(nodes, atom_start, args, weight, label, positions))
-    return Steps(start, move.view(np.uint64), _alias_tables(start, mass).view(np.uint64), mass)
+    alias, twin = _alias_tables(start, mass), _row_hashes(start, move, mass.view(np.int64))
+    return Steps(start, move.view(np.uint64), alias.view(np.uint64), mass, twin)
+
+
+@kernel
+def _row_hashes(start: Ints, move: Ints, mass: Ints) -> Ints:
+    hashes = zeros(len(start) - 1)
+    for node in range(len(hashes)):
+        for at in range(start[node], start[node + 1]):
+            stays = move[at] & 0xFFFFFFFF == node
+            hashes[node] += combine(move[at] | stays * 0xFFFFFFFF, mass[at])
+    return hashes
 
 
 @kernel

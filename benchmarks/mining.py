@@ -1,0 +1,160 @@
+"""Mining beside the authors' C++ program, on the same files with the same ε and α."""
+
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from pathlib import Path
+
+from benchmarks.common import median_by, ours, parser, row, table, timed
+from prism_neo4j.api.inputs import FileInput
+from prism_neo4j.formats.syntax import atom_text
+from prism_neo4j.motifs.partition import partition
+from prism_neo4j.motifs.settings import MAX_STEPS, MineSettings
+from prism_neo4j.motifs.terrain import terrains
+from prism_neo4j.motifs.walks import walk
+
+SETS = {
+    "IMDB": ("imdb/*.db", "imdb/imdb.info"),
+    "WebKB": ("webkb/*.db", "webkb/webkb.info"),
+    "UMLS": ("umls/train.txt", None),
+    "UW-CSE": ("uw-cse/*.db", "uw-cse/uw.info"),
+    "Cora fold 1": ("cora/*1.db", "cora/cora.info"),
+    "Family": ("family/train.txt", None),
+    "WN18RR": ("wn18rr/train.txt", None),
+}
+LARGE = ("Family", "WN18RR")
+CPP_CUT = "--max-lambda2", 0.7, "--min-part-size", 4
+
+
+def prepare(data, name, folder):
+    """Write a set in the dialect that the C++ program takes: true atoms and plain names."""
+    pattern, schema = SETS[name]
+    graph = FileInput.of(sorted(data.glob(pattern)), schema and data / schema).read()
+    declarations, atoms = [], []
+    for index, (predicate, types) in enumerate(graph.predicates):
+        args, weights = graph.relation(index)
+        declarations.append(atom_text(_word(predicate), map(_word, types)))
+        atoms += [
+            atom_text(_word(predicate), (_word(graph.names[e]) for e in a))
+            for a in args[weights > 0]
+        ]
+    db, info = folder / f"{name}.db", folder / f"{name}.info"
+    db.write_text("\n".join(atoms) + "\n")
+    info.write_text("\n".join(declarations) + "\n")
+    return db, info
+
+
+def _word(name):
+    return "".join(c if c.isalnum() else "_" for c in name)
+
+
+def walk_nanoseconds(db, info):
+    """The walks alone, on one core."""
+    graph, settings = FileInput.of(db, info).read(), MineSettings()
+    land = next(terrains(graph, partition(graph, settings), settings))
+    sources = land.sources[land.step_counts(land.sources) > 0][:2000]
+    parts = land.part_of(sources)
+    jobs = list(zip(sources, land.key[sources], land.length[parts], land.walks[parts], strict=True))
+    walk(land.steps, *jobs[0])
+    started = time.perf_counter()
+    for job in jobs:
+        walk(land.steps, *job)
+    return (time.perf_counter() - started) * 1e9 / int(land.step_counts(sources).sum())
+
+
+def main():
+    arguments = parser(__doc__)
+    arguments.add_argument("--cpp", type=Path, help="the authors' PRISM executable")
+    arguments.add_argument("--getcom", type=Path, help="LSM's getcom executable")
+    arguments.add_argument("--repeats", type=int, default=3)
+    arguments.add_argument("--sets", nargs="+", default=list(SETS), choices=SETS)
+    options = arguments.parse_args()
+    with tempfile.TemporaryDirectory() as scratch:
+        measure(options, Path(scratch))
+
+
+def measure(options, folder):
+    files = {name: prepare(options.data, name, folder) for name in options.sets}
+
+    def mine(name, *more, repeats=options.repeats):
+        command = "mine", files[name][0], "--schema", files[name][1], "--out", folder / name, *more
+        runs = [ours(*command) for _ in range(1 if name in LARGE else repeats)]
+        return median_by(runs, lambda result: result["seconds"]["total"])
+
+    mine(options.sets[0], repeats=1)
+    base = {name: mine(name) for name in files}
+    phases = "read", "partition", "mine", "collect", "total"
+    table(
+        "Seconds by phase", "Set", "Steps", *phases, "ns a step, walking", "ns a step, all of mine"
+    )
+    for name, result in base.items():
+        steps, seconds = result["counts"]["steps"], result["seconds"]
+        busy = seconds["mine"] * MineSettings().threads * 1e9 / steps
+        row(name, steps, *(seconds[p] for p in phases), walk_nanoseconds(*files[name]), busy)
+
+    if options.cpp:
+        columns = "C++ s", "Ratio by total", "Ratio by process", "Ratio by total, with the C++ cut"
+        table("Beside the C++ program", "Set", *columns)
+        for name in (name for name in files if name not in LARGE):
+            command = options.cpp, *files[name], folder / "cpp", 0.1, 0.01, 1, 0
+            runs = [timed(*command, stderr=subprocess.DEVNULL) for _ in range(options.repeats)]
+            if not (finished := [run.seconds for run in runs if run.code == 0]):
+                row(name, "crashed")
+                continue
+            cpp, same_cut = median_by(finished, float), mine(name, *CPP_CUT)["seconds"]["total"]
+            row(
+                name,
+                cpp,
+                cpp / base[name]["seconds"]["total"],
+                cpp / base[name]["process"],
+                cpp / same_cut,
+            )
+
+    columns = "One worker: time", "No cuts: time", "No cuts: steps", "Theorem 1's bound: steps"
+    table("As a multiple of the default", "Set", *columns, "LSM: time")
+    for name, result in base.items():
+        total, steps = result["seconds"]["total"], result["counts"]["steps"]
+        uncut = mine(name, "--max-lambda2", 0)
+        full = ours(
+            "mine", files[name][0], "--schema", files[name][1], "--estimate", "--walk-bound", "full"
+        )
+        most = max(part["walks"] * part["walk_length"] for part in full["parts"])
+        row(
+            name,
+            mine(name, "--workers", 1)["seconds"]["total"] / total,
+            uncut["seconds"]["total"] / total,
+            uncut["counts"]["steps"] / steps,
+            f"{sum(part['steps'] for part in full['parts']) / steps:.3g}"
+            + "*" * (most > MAX_STEPS),
+            ""
+            if name in LARGE
+            else mine(name, "--method", "lsm", repeats=1)["seconds"]["total"] / total,
+        )
+    print("\n* beyond the limit on the steps from one source")
+
+    name = options.sets[0]
+    command = sys.executable, "-m", "prism_neo4j", "mine", files[name][0], "--out", folder / name
+    cold = timed(*command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")})
+    print(f"\nThe first compilation: {cold.seconds - base[name]['process']:.1f} s")
+    if options.getcom:
+        for name in [name for name in files if name in ("IMDB", "WebKB")]:
+            mine(name, repeats=1)
+            check_getcom(options.getcom, name, folder / name, files[name][1])
+
+
+def check_getcom(getcom, name, out, info):
+    inputs = [out / f"motifs.{kind}" for kind in ("ldb", "uldb", "srcnclusts")]
+    command = [getcom, *inputs, info, "2", out / "combined.ldb", "unused", "false", "1"]
+    # It exits with 1 on success, and hangs on a short file.
+    done = subprocess.run(
+        command, capture_output=True, text=True, timeout=120, cwd=out, check=False
+    )
+    counts = [" ".join(line.split()) for line in done.stdout.splitlines() if "#Com" in line]
+    header = (out / "combined.ldb").read_text().splitlines()[0]
+    print(f"getcom on {name}: exit {done.returncode}, {', '.join(counts)}; it wrote {header}")
+
+
+if __name__ == "__main__":
+    main()
