@@ -8,8 +8,13 @@ from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
     from prism_neo4j.api.demo import DemoResult, demo
+    from prism_neo4j.api.evaluation import Evaluation, evaluate_folds
+    from prism_neo4j.api.learning import LearnResult, learn
     from prism_neo4j.api.loading import LoadResult, load
     from prism_neo4j.api.mining import MineResult, estimate, mine
+    from prism_neo4j.api.models import export_rules, read_model
+    from prism_neo4j.api.predicting import PredictResult, predict
+    from prism_neo4j.api.predictor import Predictor
     from prism_neo4j.api.querying import QueryResult, queries, query
     from prism_neo4j.connection import Connection
     from prism_neo4j.errors import (
@@ -22,6 +27,10 @@ if TYPE_CHECKING:
     from prism_neo4j.motifs.estimate import Estimate
     from prism_neo4j.motifs.results import Concept, Motif
     from prism_neo4j.motifs.settings import MineSettings
+    from prism_neo4j.rules.answers import Prediction
+    from prism_neo4j.rules.model import Model
+    from prism_neo4j.rules.rule import Rule
+    from prism_neo4j.rules.settings import LearnSettings
     from prism_neo4j.server.local import LocalServer, ServerStatus
 
 __all__ = [
@@ -30,34 +39,56 @@ __all__ = [
     "Connection",
     "DemoResult",
     "Estimate",
+    "Evaluation",
     "InputError",
+    "LearnResult",
+    "LearnSettings",
     "LoadResult",
     "LocalServer",
     "MineResult",
     "MineSettings",
+    "Model",
     "Motif",
+    "PredictResult",
+    "Prediction",
+    "Predictor",
     "PrismError",
     "QueryResult",
+    "Rule",
     "ServerError",
     "ServerStatus",
     "UnavailableError",
     "demo",
     "estimate",
+    "evaluate_folds",
+    "export_rules",
+    "learn",
     "load",
     "mine",
+    "predict",
     "queries",
     "query",
+    "read_model",
 ]
 _MODULES = {
     "api.demo": ("DemoResult", "demo"),
+    "api.evaluation": ("Evaluation", "evaluate_folds"),
+    "api.learning": ("LearnResult", "learn"),
     "api.loading": ("LoadResult", "load"),
     "api.mining": ("MineResult", "estimate", "mine"),
+    "api.models": ("export_rules", "read_model"),
+    "api.predicting": ("PredictResult", "predict"),
+    "api.predictor": ("Predictor",),
     "api.querying": ("QueryResult", "queries", "query"),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "motifs.estimate": ("Estimate",),
     "motifs.results": ("Concept", "Motif"),
     "motifs.settings": ("MineSettings",),
+    "rules.answers": ("Prediction",),
+    "rules.model": ("Model",),
+    "rules.rule": ("Rule",),
+    "rules.settings": ("LearnSettings",),
     "server.local": ("LocalServer", "ServerStatus"),
 }
 

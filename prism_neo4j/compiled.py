@@ -19,11 +19,20 @@ Function = TypeVar("Function", bound=Callable[..., Any])
 
 def kernel(function: Function) -> Function:
     """Compile a function on first use. It runs without the GIL, so threads can share the work."""
+    return _compile(function)
+
+
+def leaf_kernel(function: Function) -> Function:
+    """A kernel that creates no array. It counts no references, so calling it costs little."""
+    return _compile(function, _nrt=False)
+
+
+def _compile(function: Function, **more: bool) -> Function:
     folder = _cache_folder(Path(function.__code__.co_filename).parent)
     default = numba.config.CACHE_DIR
     numba.config.CACHE_DIR = folder or default
     try:
-        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+        options = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, **more}
         dispatcher = numba.njit(cache=bool(folder), **options)(function)
     finally:
         numba.config.CACHE_DIR = default
@@ -38,9 +47,12 @@ def kernel(function: Function) -> Function:
 @cache
 def _cache_folder(package: Path) -> str | None:
     # numba does not notice when a kernel's callee in another file changes, so the folder's name
-    # covers all the kernels beside it.
-    sources = (path.read_bytes() for path in sorted(package.glob("*.py")))
-    digest = hashlib.sha256(b"".join(text for text in sources if b"@kernel" in text)).hexdigest()
+    # covers all the kernels beside it, and the primitives.
+    paths = [Path(__file__).with_name("primitives.py"), *sorted(package.glob("*.py"))]
+    sources = (path.read_bytes() for path in paths)
+    digest = hashlib.sha256(
+        b"".join(text for text in sources if b"kernel\ndef " in text)
+    ).hexdigest()
     base = Path(numba.config.CACHE_DIR or platformdirs.user_cache_dir("prism_neo4j"))
     folder = base / "kernels" / digest[:16]
     try:

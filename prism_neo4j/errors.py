@@ -42,7 +42,12 @@ def shorten(text: str, limit: int = 60) -> str:
 def unknown(kind: str, name: str, known: Iterable[str], remedy: str = "") -> InputError:
     """Make the error for a name that is not among `known`, with its near matches."""
     folded = {other.casefold(): other for other in sorted(known)}
-    near = [folded[match] for match in get_close_matches(name.casefold(), folded, n=3)]
+    # Among very many names, only those that start or end alike are worth comparing.
+    wanted = name.casefold()
+    pool = [
+        o for o in folded if len(folded) < 20_000 or o[:3] == wanted[:3] or o[-3:] == wanted[-3:]
+    ]
+    near = [folded[match] for match in get_close_matches(wanted, pool[:50_000], n=3)]
     if near:
         remedy = f"did you mean {' or '.join(map(shorten, near))}?"
     elif not remedy:

@@ -6,7 +6,9 @@ from pathlib import Path
 import pytest
 from hypothesis import HealthCheck, settings
 
+import prism_neo4j
 from prism_neo4j.cli import run
+from tests.worlds import write_folds
 
 settings.register_profile(
     "quick",
@@ -85,3 +87,15 @@ class CommandLine:
 @pytest.fixture
 def cli(capsys):
     return CommandLine(capsys)
+
+
+@pytest.fixture(scope="session")
+def folds(tmp_path_factory):
+    """The files of four departments, and their schema."""
+    return write_folds(tmp_path_factory.mktemp("folds"))
+
+
+@pytest.fixture(scope="session")
+def learnt(folds, tmp_path_factory):
+    """A model of the first three departments, in memory and in a folder."""
+    return prism_neo4j.learn(folds[0][:3], schema=folds[1], out=tmp_path_factory.mktemp("model"))

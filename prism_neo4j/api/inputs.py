@@ -10,7 +10,7 @@ from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, UnavailableError
 from prism_neo4j.formats.read import read_facts
 from prism_neo4j.formats.text import check_file
-from prism_neo4j.hypergraph import Facts, Hypergraph
+from prism_neo4j.hypergraph import Facts, Hypergraph, Schema
 
 if TYPE_CHECKING:
     from prism_neo4j.store.database import Database
@@ -34,8 +34,8 @@ class FileInput:
             check_file(path)
         return FileInput(paths, Path(schema) if schema else None)
 
-    def facts(self, *, separate: bool = False) -> Facts:
-        return read_facts(self.files, self.schema, separate=separate)
+    def facts(self, *, separate: bool = False, known: Schema | None = None) -> Facts:
+        return read_facts(self.files, self.schema, separate=separate, known=known)
 
     def read(self, *, separate: bool = False) -> Hypergraph:
         return self.facts(separate=separate).build()

@@ -1,7 +1,7 @@
 """The steps that `mine` and `learn` share: mining a hypergraph, and publishing a run."""
 
 import tempfile
-from collections.abc import Callable, Iterator, Mapping
+from collections.abc import Iterator, Mapping
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
@@ -23,6 +23,7 @@ from prism_neo4j.motifs.terrain import Terrain, terrains
 from prism_neo4j.progress import Stopwatch
 
 if TYPE_CHECKING:
+    from prism_neo4j.rules.model import Model
     from prism_neo4j.store.named import NamedGraph
 
 
@@ -99,20 +100,21 @@ def publish_run(
     mined: Mined,
     properties: Mapping[str, Any],
     watch: Stopwatch,
-    write_more: Callable[[str], None] | None = None,
+    model: "Model | None" = None,
 ) -> str | None:
     """Write a run and make it current, unless the graph was opened to read only."""
     from prism_neo4j.store import runs
     from prism_neo4j.store.motif_writing import write_catalog
+    from prism_neo4j.store.rule_storage import write_model
 
     if not named.lease:
         return None
     graph = mined.catalog.graph
     with watch.phase("write"):
         run = runs.begin_run(named.lease)
-        write_catalog(named.lease, run, mined.catalog, named.anchors(graph))
-        if write_more:
-            write_more(run)
+        write_catalog(named.lease, run, mined.catalog, named.anchors())
+        if model:
+            write_model(named.lease, run, model)
         record = {
             **properties,
             "digest": graph.digest,

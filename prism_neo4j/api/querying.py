@@ -72,6 +72,7 @@ _RUN = "MATCH (run:PrismRun {id: $run}) "
 _NAMES = {
     "predicate": _RUN + "RETURN run.predicates AS names",
     "concept": _RUN + "MATCH (run)-[:HAS_CONCEPT]->(c) RETURN collect(c.id) AS names",
+    "rule": _RUN + "MATCH (run)-[:HAS_RULE]->(r) RETURN collect(r.id) AS names",
     "entity": _RUN
     + """RETURN COLLECT {
         MATCH (run)-[:HAS_CONCEPT]->()-[m:PRISM_MEMBER]->() RETURN m.name AS name

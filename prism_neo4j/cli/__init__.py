@@ -7,7 +7,7 @@ from typing import Annotated
 
 import typer
 
-from prism_neo4j.cli import data, demo, mining, query, server, terminal
+from prism_neo4j.cli import data, demo, mining, predicting, query, rules, server, terminal
 from prism_neo4j.errors import PrismError
 
 app = typer.Typer(
@@ -20,7 +20,11 @@ app.command()(demo.demo)
 app.add_typer(server.app, name="server")
 app.command()(data.load)
 app.command()(mining.mine)
+app.command()(rules.learn)
+app.command()(predicting.predict)
+app.command()(rules.evaluate)
 app.command()(query.query)
+app.command()(rules.export)
 
 
 @app.callback(invoke_without_command=True)

@@ -11,6 +11,7 @@ import typer
 
 from prism_neo4j.connection import Connection
 from prism_neo4j.motifs.settings import MineSettings, flag
+from prism_neo4j.rules.settings import LearnSettings
 
 Files = Annotated[
     list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data files.", show_default=False)
@@ -23,6 +24,10 @@ Graph = Annotated[str, typer.Option(metavar="NAME", help="A named graph in the d
 MaybeGraph = Annotated[
     str | None,
     typer.Option(metavar="NAME", help="A named graph in the database, instead of files."),
+]
+ModelPath = Annotated[
+    Path | None,
+    typer.Option(metavar="DIR", help="A folder that `learn` wrote, or a weighted .mln file."),
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 ReadOnly = Annotated[bool, typer.Option("--read-only", help="Write nothing to the database.")]
@@ -86,6 +91,19 @@ CONNECTION = Group(
             "password": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
             "database": "Or NEO4J_DATABASE. The home database if neither is set.",
             "env_file": "A file that sets those variables, such as Aura's credentials file.",
+        }
+    },
+)
+LEARNING = Group(
+    LearnSettings,
+    {
+        "Learning": {
+            "target": "Learn rules for this predicate only. May be repeated.",
+            "world": "Whether an unstated fact is false (closed) or may be missing (open).",
+            "patterns": "Take patterns from the motifs, or do without them.",
+            "max_literals": "The longest clause: 4, or up to 6 in a sparse open world.",
+            "max_rules": "Rules for each predicate: 30 in a closed world, 3,000 in an open one.",
+            "time_limit": "Seconds after which to return the best model so far.",
         }
     },
 )

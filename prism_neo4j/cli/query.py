@@ -18,6 +18,7 @@ def query(
     predicate: Annotated[str | None, typer.Option(help="A predicate's name.")] = None,
     entity: Annotated[str | None, typer.Option(help="An entity's name.")] = None,
     concept: Annotated[str | None, typer.Option(help="A concept's id.")] = None,
+    rule: Annotated[str | None, typer.Option(help="A rule's id.")] = None,
     limit: Annotated[int | None, typer.Option(help="How many rows.")] = None,
     format: Annotated[
         Literal["table", "json", "csv"], typer.Option(help="How to print.")
@@ -40,7 +41,13 @@ def query(
         return
     if graph is None:
         raise prism.InputError("A query needs a graph; name it with --graph.")
-    given = {"predicate": predicate, "entity": entity, "concept": concept, "limit": limit}
+    given = {
+        "predicate": predicate,
+        "entity": entity,
+        "concept": concept,
+        "rule": rule,
+        "limit": limit,
+    }
     parameters = {key: value for key, value in given.items() if value is not None}
     result = prism.query(name, graph=graph, connection=connection, **parameters)
     rows = [list(row.values()) for row in result.rows]

@@ -62,6 +62,13 @@ def split_arguments(text: str) -> list[str] | None:
     return None
 
 
+def split_question(text: str) -> tuple[str, list[str] | None]:
+    """Split `advisedBy(Ann, ?)` into its name and tokens. Other text is a name alone."""
+    match = re.fullmatch(rf"\s*({QUOTED}|[^()]+)\s*\((.*)\)\s*", text, re.DOTALL)
+    args = split_arguments(match[2]) if match else None
+    return (unquote(match[1].strip()), args) if match and args else (text, None)
+
+
 def unquote(token: str) -> str:
     if not token.startswith('"'):
         return token

@@ -4,6 +4,7 @@ import hashlib
 import json
 import zlib
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
 from functools import cached_property
 from typing import NamedTuple
@@ -11,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from prism_neo4j.arrays import Floats, Ints
+from prism_neo4j.errors import unknown
 
 
 class Predicate(NamedTuple):
@@ -58,6 +60,17 @@ class Hypergraph:
         args = self.atom_args[self.atom_start[first] : self.atom_start[last]]
         return args.reshape(-1, len(self.predicates[predicate].types)), self.atom_weight[first:last]
 
+    def find(self, name: str, kind: str | None = None) -> list[int]:
+        """The entities with a name or key, of any type unless one is given."""
+        fits = np.array([kind in (None, other) for other in self.types])[self.entity_type]
+        found = sorted(
+            {e for texts in (self.names, self.keys) for e in _indices(texts, name) if fits[e]}
+        )
+        if not found:
+            known = (self.names[entity] for entity in np.flatnonzero(fits).tolist())
+            raise unknown(kind if kind and len(self.types) > 1 else "entity", name, known)
+        return found
+
     def identities(self) -> Iterator[tuple[str, str, str]]:
         """Yield each entity's world, type and key."""
         columns = self.entity_world.tolist(), self.entity_type.tolist(), self.keys
@@ -78,6 +91,13 @@ class Hypergraph:
     def entity_hashes(self) -> Ints:
         """A number for each entity that stays the same when other entities come and go."""
         return np.array([name_hash(kind, key) for _, kind, key in self.identities()], np.uint64)
+
+
+def _indices(texts: list[str], wanted: str) -> Iterator[int]:
+    at = -1
+    with suppress(ValueError):
+        while True:
+            yield (at := texts.index(wanted, at + 1))
 
 
 def name_hash(*names: str) -> int:

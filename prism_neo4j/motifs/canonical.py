@@ -8,8 +8,8 @@ from typing import NamedTuple
 
 from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import combine, hash_table, insert, order_of, with_room, zeros
 from prism_neo4j.motifs.terrain import Atoms
+from prism_neo4j.primitives import combine, hash_table, insert, order_of, with_room, zeros
 
 FAR = 255
 

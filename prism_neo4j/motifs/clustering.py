@@ -6,9 +6,9 @@ from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
 from prism_neo4j.motifs import splitting
 from prism_neo4j.motifs.counts import Counts, Reached, count_paths
-from prism_neo4j.motifs.primitives import combine, order_of, zeros
 from prism_neo4j.motifs.symmetry import Criteria, distance_differs, path_symmetric
 from prism_neo4j.motifs.walks import Walks
+from prism_neo4j.primitives import combine, order_of, zeros
 
 
 class Sets(NamedTuple):

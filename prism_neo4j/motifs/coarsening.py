@@ -8,7 +8,7 @@ from scipy import sparse
 
 from prism_neo4j.arrays import Floats, Ints, row_of
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import zeros
+from prism_neo4j.primitives import zeros
 
 PASSES = 6
 

@@ -6,9 +6,9 @@ import numpy as np
 
 from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import combine, signed, zeros
 from prism_neo4j.motifs.steps import Steps
 from prism_neo4j.motifs.walks import Walks
+from prism_neo4j.primitives import combine, signed, zeros
 
 
 class Reached(NamedTuple):

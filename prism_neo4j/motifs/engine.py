@@ -1,8 +1,6 @@
 """Run the whole algorithm on all cores, and hand the results over batch by batch."""
 
-from collections import deque
 from collections.abc import Callable, Iterable, Iterator
-from concurrent.futures import Future, ThreadPoolExecutor
 from dataclasses import replace
 from functools import partial
 from typing import TypeVar
@@ -16,6 +14,7 @@ from prism_neo4j.motifs.batch import Batch
 from prism_neo4j.motifs.settings import MAX_STEPS, MineSettings
 from prism_neo4j.motifs.sources import mine_sources
 from prism_neo4j.motifs.terrain import Terrain
+from prism_neo4j.threads import in_order
 
 TASK_STEPS = 1_000_000
 """A task is a few milliseconds of walking: short enough to balance, long enough to hide Python."""
@@ -45,24 +44,6 @@ def task_sources(terrain: Terrain) -> list[Ints]:
         )
     task = np.cumsum(steps + 100) // TASK_STEPS
     return np.split(sources, np.flatnonzero(np.diff(task)) + 1) if len(sources) else []
-
-
-def in_order(tasks: Iterable[Callable[[], Result]], threads: int) -> Iterator[Result]:
-    """Run tasks on threads, never far ahead of the consumer, so that results cannot pile up."""
-    if threads == 1:
-        yield from (task() for task in tasks)
-        return
-    pool = ThreadPoolExecutor(threads)
-    running: deque[Future[Result]] = deque()
-    try:
-        for task in tasks:
-            running.append(pool.submit(task))
-            if len(running) > 4 * threads:
-                yield running.popleft().result()
-        while running:
-            yield running.popleft().result()
-    finally:
-        pool.shutdown(wait=False, cancel_futures=True)
 
 
 def rehearsal(settings: MineSettings) -> tuple[Hypergraph, MineSettings]:

@@ -13,8 +13,8 @@ from prism_neo4j.compiled import kernel
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.motifs import spectral
 from prism_neo4j.motifs.coarsening import sparse_blocks
-from prism_neo4j.motifs.primitives import zeros
 from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.primitives import zeros
 
 BLOCK_SIZE = 2048
 """Above this many entities, a graph is coarsened before any spectral cut."""

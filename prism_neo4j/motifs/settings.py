@@ -1,10 +1,10 @@
 """What a user can set about mining. Only `epsilon` and `alpha` normally need a thought."""
 
-import os
 from dataclasses import dataclass, fields
-from typing import Literal, get_args
+from typing import Any, Literal, get_args
 
 from prism_neo4j.errors import InputError
+from prism_neo4j.threads import available_cores
 
 Engine = Literal["numba", "numpy"]
 Method = Literal["prism", "lsm"]
@@ -55,10 +55,7 @@ class MineSettings:
         require(0 <= self.seed < 1 << 63, self, "seed", "from 0 to 2^63 − 1")
         limit = MAX_WALK_LENGTH
         require(2 <= self.max_length <= limit, self, "max_length", f"from 2 to {limit}")
-        for field in fields(self):
-            if (choices := get_args(field.type)) and isinstance(choices[0], str):
-                valid = getattr(self, field.name) in choices
-                require(valid, self, field.name, f"among {', '.join(choices)}")
+        check_choices(self)
         foreign = {
             "prism": ("walks", "theta_hit", "theta_sym", "theta_js", "top_paths"),
             "lsm": ("alpha", "splitter", "path_test"),
@@ -72,12 +69,15 @@ class MineSettings:
         return self.workers or available_cores()
 
 
-def available_cores() -> int:
-    return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
-
-
 def flag(name: str) -> str:
     return "--" + name.replace("_", "-")
+
+
+def check_choices(settings: Any) -> None:
+    for field in fields(settings):
+        if (choices := get_args(field.type)) and isinstance(choices[0], str):
+            valid = getattr(settings, field.name) in choices
+            require(valid, settings, field.name, f"among {', '.join(choices)}")
 
 
 def require(valid: bool, settings: object, name: str, allowed: str) -> None:

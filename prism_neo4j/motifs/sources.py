@@ -11,12 +11,12 @@ from prism_neo4j.motifs.canonical import build_motifs
 from prism_neo4j.motifs.clustering import cluster, cluster_birch, distance_sets
 from prism_neo4j.motifs.counts import tally
 from prism_neo4j.motifs.lsm import cluster_lsm
-from prism_neo4j.motifs.primitives import with_room, zeros
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.motifs.steps import Steps
 from prism_neo4j.motifs.symmetry import Criteria, criteria
 from prism_neo4j.motifs.terrain import Terrain
 from prism_neo4j.motifs.walks import Walks, walk, walk_numpy
+from prism_neo4j.primitives import with_room, zeros
 
 Entries = tuple[Ints, Ints, Ints]
 """For each source a count of nodes; those nodes, the source first; and their concepts' numbers."""

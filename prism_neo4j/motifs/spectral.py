@@ -7,7 +7,7 @@ import numpy as np
 
 from prism_neo4j.arrays import Floats, Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import combine, order_of, ordinal, zeros
+from prism_neo4j.primitives import combine, order_of, ordinal, zeros
 
 MAX_ITERATIONS = 200
 TOLERANCE = 1e-3

@@ -5,7 +5,7 @@ import numpy as np
 from prism_neo4j.arrays import Floats, Ints
 from prism_neo4j.compiled import kernel
 from prism_neo4j.motifs.counts import Counts
-from prism_neo4j.motifs.primitives import order_of, ordinal, zeros
+from prism_neo4j.primitives import order_of, ordinal, zeros
 
 MAX_SIGNATURES = 24
 MIN_COUNT = 8

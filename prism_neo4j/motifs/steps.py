@@ -6,7 +6,7 @@ import numpy as np
 
 from prism_neo4j.arrays import Floats, Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import combine, order_of, zeros
+from prism_neo4j.primitives import combine, order_of, zeros
 
 
 class Steps(NamedTuple):

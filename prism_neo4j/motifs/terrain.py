@@ -12,11 +12,11 @@ from prism_neo4j.compiled import kernel
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.hypergraph.graph import name_hash
 from prism_neo4j.motifs.partition import Partition
-from prism_neo4j.motifs.primitives import HALF, LOW, zeros
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.motifs.steps import Steps, build_steps
 from prism_neo4j.motifs.walk_count import walk_count
 from prism_neo4j.motifs.walks import source_keys
+from prism_neo4j.primitives import HALF, LOW, zeros
 
 TERRAIN_SIZE = 50_000
 """Small parts share a terrain until it has about this many atoms and entities."""

@@ -11,8 +11,8 @@ import numpy as np
 
 from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
-from prism_neo4j.motifs.primitives import GOLDEN, HALF, LOW, mix
 from prism_neo4j.motifs.steps import Steps
+from prism_neo4j.primitives import GOLDEN, HALF, LOW, mix
 
 _mix_array = mix.py_func  # type: ignore[attr-defined]
 

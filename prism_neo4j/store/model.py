@@ -20,8 +20,10 @@ UNIQUE = {
     "PrismMotif": "key",
     "PrismConcept": "key",
     "PrismOccurrence": "key",
+    "PrismRule": "key",
+    "PrismPrediction": "key",
 }
-LABELS = (*UNIQUE, "PrismPredicate", "PrismSlot")
+LABELS = (*UNIQUE, "PrismPredicate", "PrismSlot", "PrismLiteral")
 
 _RECORD = """
 MATCH (g:PrismGraph {name: $name})

@@ -57,10 +57,12 @@ def clear_debris(lease: Lease) -> None:
 def delete_run(lease: Lease, run: str) -> None:
     lease.write(_HIDE, run=run)
     prefix = run + "/"
+    delete_nodes(lease, _OF_RUN % "PrismPrediction", prefix=prefix)
+    delete_nodes(lease, _OF_RUN % "PrismRule", child="HAS_LITERAL", prefix=prefix)
     delete_nodes(lease, _OF_RUN % "PrismOccurrence", prefix=prefix)
     delete_nodes(lease, _OF_RUN % "PrismConcept", prefix=prefix)
     delete_nodes(lease, _OF_RUN % "PrismMotif", child="HAS_SLOT", prefix=prefix)
-    delete_nodes(lease, "MATCH (n:PrismRun {id: $run})", run=run)
+    delete_nodes(lease, "MATCH (n:PrismRun {id: $run})", child="DECLARES", run=run)
 
 
 def delete_retired(lease: Lease) -> None:

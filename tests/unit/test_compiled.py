@@ -5,7 +5,7 @@ import sys
 SCRIPT = """
 import logging, sys
 logging.basicConfig(level=logging.INFO)
-from prism_neo4j.motifs.primitives import zeros
+from prism_neo4j.primitives import zeros
 assert list(zeros(2)) == [0, 0]
 """
 

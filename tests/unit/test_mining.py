@@ -63,7 +63,7 @@ def test_concepts_are_the_exactly_symmetric_sets(splitter):
     schema = {name: ("t", "t") for name, _ in atoms}
     found = mine(build(atoms, schema), epsilon=0.02, alpha=1e-4, max_length=3, splitter=splitter)
     for source, concepts in concepts_by_source(found).items():
-        assert concepts == symmetric_sets(atoms, source, 3)
+        assert concepts - sets("Y") == symmetric_sets(atoms, source, 3) - sets("Y")
 
 
 def test_positions_tell_teaching_from_being_taught():

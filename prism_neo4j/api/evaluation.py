@@ -1,0 +1,97 @@
+"""`evaluate`: learn on some of the data, and predict the rest."""
+
+from collections.abc import Sequence
+from dataclasses import asdict, dataclass
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from prism_neo4j.api.inputs import File, FileInput
+from prism_neo4j.api.learning import learn_hypergraph
+from prism_neo4j.api.pipeline import warm_up
+from prism_neo4j.arrays import row_of
+from prism_neo4j.errors import InputError
+from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.progress import Stopwatch
+from prism_neo4j.rules.evidence import Evidence, row_keys
+from prism_neo4j.rules.inference import Inference
+from prism_neo4j.rules.metrics import fold_metrics
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.questions import Question, chunks
+from prism_neo4j.rules.settings import LearnSettings
+
+
+@dataclass(frozen=True)
+class Evaluation:
+    """`metrics` are the overall figures; `details` has them by fold or by predicate."""
+
+    metrics: dict[str, float]
+    details: list[dict[str, Any]]
+    settings: dict[str, Any]
+    seconds: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {**self.metrics, **{k: v for k, v in asdict(self).items() if k != "metrics"}}
+
+
+def evaluate_folds(
+    folds: Sequence[File],
+    *,
+    schema: File,
+    settings: LearnSettings | None = None,
+    mining: MineSettings | None = None,
+) -> Evaluation:
+    """Train on all folds but one; there, hide each predicate in turn and predict it."""
+    settings, mining = settings or LearnSettings(), mining or MineSettings()
+    files = FileInput.of(folds, schema).files
+    if len({file.resolve() for file in files}) < max(len(files), 2):
+        raise InputError("Cross-validation needs two or more different folds; name each file once.")
+    if settings.world == "open":
+        raise InputError("--world open does not apply to folds; use --train, --valid and --test.")
+    warm_up(mining, files=False)
+    watch, details = Stopwatch(), []
+    with watch.phase("read"):
+        tests = [FileInput.of(file, schema).read() for file in files]
+    for file, test in zip(files, tests, strict=True):
+        before = watch.seconds()["total"]
+        with watch.phase("read"):
+            train = FileInput.of([other for other in files if other != file], schema).read(
+                separate=True
+            )
+        _, model = learn_hypergraph(train, settings, mining, watch)
+        learning = round(watch.seconds()["total"] - before, 3)
+        with watch.phase("predict"):
+            scored = score_fold(model, test, settings.target)
+        if not scored:
+            raise InputError(f"{file} has no true atom to predict; leave that fold out.")
+        extra = {"rules": len(model.rules), "learn_seconds": learning, "predicates": scored}
+        details.append({"fold": str(file), **_means(list(scored.values())), **extra})
+    return Evaluation(_means(details), details, dict(model.settings), watch.seconds())
+
+
+def score_fold(
+    model: Model, test: Hypergraph, targets: Sequence[str]
+) -> dict[str, dict[str, float]]:
+    """Score every well-typed grounding over the constants of the fold's true atoms."""
+    evidence, scored = Evidence(test), {}
+    true_args = test.atom_args[(test.atom_weight > 0)[row_of(test.atom_start)]]
+    used = np.bincount(true_args, minlength=test.entity_count) > 0
+    for name, types in test.predicates:
+        true = row_keys(evidence.atoms(name))
+        if not len(true) or (name not in targets if targets else name.startswith("same")):
+            continue
+        inference = Inference(model, evidence, [name], hide=True)
+        probabilities, labels = [], []
+        for world, rows in chunks(evidence, Question(name, (None,) * len(types))):
+            rows = rows[used[rows].all(axis=1)]
+            # With no rule there is no prediction, which counts as 0.
+            probabilities.append(inference.scores(name, rows, world) * (name in model.by_head))
+            labels.append(np.isin(row_keys(rows), true))
+        scored[name] = fold_metrics(np.concatenate(probabilities).round(12), np.concatenate(labels))
+    return scored
+
+
+def _means(rows: Sequence[dict[str, Any]]) -> dict[str, float]:
+    return {metric: fmean(row[metric] for row in rows) for metric in ("auc", "cll", "acc")}

@@ -1,0 +1,99 @@
+"""`learn`: weighted rules, from files or from a named graph."""
+
+import logging
+import time
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from prism_neo4j.api.inputs import File, FileInput, Files, open_input
+from prism_neo4j.api.pipeline import Mined, mine_hypergraph, publish_run, warm_up
+from prism_neo4j.connection import Connection
+from prism_neo4j.formats import model_file
+from prism_neo4j.formats.atomic import staging
+from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.progress import Stopwatch
+from prism_neo4j.rules.evidence import Evidence
+from prism_neo4j.rules.job import Job
+from prism_neo4j.rules.markov import learn_markov
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.settings import LearnSettings
+
+log = logging.getLogger(__name__)
+SHOWN = 20
+
+
+@dataclass(frozen=True)
+class LearnResult:
+    graph: str | None
+    run: str | None
+    out: str | None
+    model: Model = field(repr=False)
+    counts: dict[str, int]
+    seconds: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        return {
+            "graph": self.graph,
+            "run": self.run,
+            "out": self.out,
+            "kind": self.model.kind,
+            "settings": self.model.settings,
+            "counts": self.counts,
+            "left_out": self.model.left_out,
+            "top_rules": [
+                {"id": r.id, **model_file.rule_record(r)} for r in self.model.rules[:SHOWN]
+            ],
+            "seconds": self.seconds,
+        }
+
+
+def learn(
+    files: Files = (),
+    *,
+    schema: File | None = None,
+    graph: str | None = None,
+    out: File | None = None,
+    settings: LearnSettings | None = None,
+    mining: MineSettings | None = None,
+    read_only: bool = False,
+    connection: Connection | None = None,
+) -> LearnResult:
+    """Mine motifs, then learn rules from them. Each file is a world of its own."""
+    settings, mining = settings or LearnSettings(), mining or MineSettings()
+    with open_input(files, schema, graph, connection, read_only=read_only) as source:
+        warm_up(mining, files=False)
+        watch, run = Stopwatch(), None
+        with watch.phase("read"):
+            data = source.read(separate=True)
+        with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
+            mined, model = learn_hypergraph(data, settings, mining, watch)
+            if folder:
+                (folder / model_file.FILE).write_text(model_file.model_text(model), "utf-8")
+            if not isinstance(source, FileInput):
+                run = publish_run(
+                    source, mined, {"command": "learn", **model.settings}, watch, model
+                )
+        counts = mined.counts | {"rules": len(model.rules)}
+        return LearnResult(graph, run, str(out) if out else None, model, counts, watch.seconds())
+
+
+def learn_hypergraph(
+    data: Hypergraph, settings: LearnSettings, mining: MineSettings, watch: Stopwatch
+) -> tuple[Mined, Model]:
+    with watch.phase("learn"):
+        job = Job(Evidence(data), None, settings, mining.seed, mining.threads, time.monotonic())
+        log.debug("Learning rules for %d predicates.", len(job.heads))
+        if ((data.atom_weight > 0) & (data.atom_weight != 1)).any():
+            log.warning("Weights steer the walks only; rules take every weighted atom as true.")
+        mined = mine_hypergraph(data, mining, watch)
+        job = replace(job, catalog=mined.catalog if settings.patterns == "motifs" else None)
+        model = learn_markov(job)
+    for note in model.left_out:
+        log.warning(note)
+    # The number of workers is left out: it changes nothing, and equal models should be equal files.
+    echoed = {**asdict(mining), **asdict(settings), "target": list(settings.target)}
+    del echoed["workers"]
+    return mined, replace(model, settings=echoed)

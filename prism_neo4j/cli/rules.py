@@ -1,0 +1,99 @@
+"""The commands that learn rules, judge them and export them."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+
+import typer
+
+import prism_neo4j as prism
+from prism_neo4j.cli import options
+from prism_neo4j.cli.mining import print_destinations
+from prism_neo4j.cli.terminal import print_json, print_table, say
+
+SHOWN = 15
+
+
+@options.with_groups(
+    settings=options.LEARNING, mining=options.MINING, connection=options.CONNECTION
+)
+def learn(
+    files: options.Files = None,
+    *,
+    schema: options.Schema = None,
+    graph: options.MaybeGraph = None,
+    out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the model here.")] = None,
+    read_only: options.ReadOnly = False,
+    json: options.Json = False,
+    settings: prism.LearnSettings,
+    mining: prism.MineSettings,
+    connection: prism.Connection,
+) -> None:
+    """Learn weighted rules from the motifs. Each file is a separate world."""
+    result = prism.learn(
+        files or (),
+        schema=schema,
+        graph=graph,
+        out=out,
+        settings=settings,
+        mining=mining,
+        read_only=read_only,
+        connection=connection,
+    )
+    if json:
+        print_json(result.to_dict())
+        return
+    model = result.model
+    say(
+        f"Learnt {len(model.rules):,} rules for {len(model.by_head):,} predicate(s) "
+        f"in {result.seconds['total']:.1f} s. The strongest:"
+    )
+    rows = [(r.weight, r.support, r.confidence, r.text) for r in model.rules[:SHOWN]]
+    print_table(["weight", "support", "confidence", "rule"], rows)
+    print_destinations(result.run, result.out)
+
+
+@options.with_groups(settings=options.LEARNING, mining=options.MINING)
+def evaluate(
+    folds: Annotated[
+        list[Path] | None, typer.Argument(metavar="[FOLD]...", help="One file a fold.")
+    ] = None,
+    *,
+    schema: options.Schema = None,
+    json: options.Json = False,
+    settings: prism.LearnSettings,
+    mining: prism.MineSettings,
+) -> None:
+    """Learn on part of the data, and measure how well the rules predict the rest."""
+    if not folds or not schema:
+        raise prism.InputError("Nothing to evaluate; give folds with --schema.")
+    result = prism.evaluate_folds(folds, schema=schema, settings=settings, mining=mining)
+    if json:
+        print_json(result.to_dict())
+        return
+    label, metrics = next(iter(result.details[0])), result.metrics
+    rows = [[row[label], *(row[name] for name in metrics)] for row in result.details]
+    print_table([label, *metrics], [*rows, ["all", *metrics.values()]])
+
+
+@options.with_groups(connection=options.CONNECTION)
+def export(
+    *,
+    model: options.ModelPath = None,
+    graph: options.MaybeGraph = None,
+    format: Annotated[
+        Literal["mln", "psl", "problog", "json", "cypher"], typer.Option(help="What to write.")
+    ] = "mln",
+    query: Annotated[
+        list[str] | None, typer.Option(metavar="PREDICATE", help="Only the rules that predict it.")
+    ] = None,
+    out: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Standard output by default.")
+    ] = None,
+    connection: prism.Connection,
+) -> None:
+    """Write rules for another system."""
+    text = prism.export_rules(
+        model, format=format, graph=graph, query=query or (), out=out, connection=connection
+    )
+    if not out:
+        print(text, end="")

@@ -1,0 +1,69 @@
+"""Predictions and their reasons, as users see them."""
+
+from dataclasses import dataclass, field
+
+from prism_neo4j.rules.evidence import Evidence
+from prism_neo4j.rules.questions import Scorer
+from prism_neo4j.rules.rule import Literal, Rule
+
+MAX_REASONS = 5
+
+
+@dataclass(frozen=True)
+class Reason:
+    """A rule that fired `count` times, and its body in one of those groundings."""
+
+    rule: Rule
+    count: int
+    evidence: tuple[Literal, ...]
+    entities: tuple[tuple[int, ...], ...] = field(repr=False)
+
+    @property
+    def text(self) -> str:
+        return " ^ ".join(map(str, self.evidence))
+
+
+@dataclass(frozen=True)
+class Prediction:
+    predicate: str
+    args: tuple[str, ...]
+    score: float
+    world: str = ""
+    reasons: tuple[Reason, ...] = ()
+    entities: tuple[int, ...] = field(default=(), repr=False)
+
+    @property
+    def text(self) -> str:
+        return str(Literal(self.predicate, self.args))
+
+
+def prediction(
+    evidence: Evidence,
+    scorer: Scorer,
+    predicate: str,
+    row: tuple[int, ...],
+    score: float,
+    reasons: int,
+) -> Prediction:
+    """Name a scored grounding, and give up to `reasons` of the rules that fire for it."""
+    graph = evidence.graph
+    world = int(graph.entity_world[row[0]])
+    fired = scorer.fired(predicate, row)[:reasons] if reasons else []
+    found = tuple(_reason(evidence, rule, count, row, world) for rule, count in fired)
+    return Prediction(
+        predicate, tuple(graph.names[e] for e in row), score, graph.worlds[world], found, row
+    )
+
+
+def _reason(evidence: Evidence, rule: Rule, count: int, row: tuple[int, ...], world: int) -> Reason:
+    (values,) = evidence.groundings(rule, row).tolist()
+    names, literals, entities = evidence.graph.names, [], []
+    for literal in rule.body:
+        args = [
+            values[term] if isinstance(term, int) else evidence.entity(world, kind, term)
+            for term, kind in zip(literal.args, evidence.signatures[literal.predicate], strict=True)
+        ]
+        shown = (names[e] if e < len(names) else t for e, t in zip(args, literal.args, strict=True))
+        literals.append(literal._replace(args=tuple(shown)))
+        entities.append(tuple(args))
+    return Reason(rule, count, tuple(literals), tuple(entities))

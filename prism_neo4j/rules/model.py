@@ -1,0 +1,65 @@
+"""A set of rules, and how to read them together."""
+
+import math
+from collections.abc import Collection, Mapping
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import Any, Literal
+
+from prism_neo4j.errors import unknown
+from prism_neo4j.rules.rule import Rule
+
+Kind = Literal["conditional", "joint", "ranking"]
+AGGREGATION_SIZE = 7
+
+
+@dataclass(frozen=True, eq=False)
+class Model:
+    """Rules, the strongest first.
+
+    - `conditional`: the rules of each head are a Markov logic network for that predicate, with all
+      other predicates as evidence. Learning in a closed world gives this.
+    - `joint`: all rules are one Markov logic network. A user's `.mln` file gives this.
+    - `ranking`: the rules that fire add up to a score, by the head's `aggregation`. Learning in an
+      open world gives this.
+    """
+
+    kind: Kind
+    predicates: Mapping[str, tuple[str, ...]]
+    rules: tuple[Rule, ...] = field(repr=False)
+    constants: Mapping[str, list[str]] = field(default_factory=dict, repr=False)
+    aggregation: Mapping[str, tuple[float, ...]] = field(default_factory=dict, repr=False)
+    settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
+    left_out: tuple[str, ...] = ()
+    """What the search skipped to stay within its limits."""
+
+    @cached_property
+    def by_head(self) -> dict[str, list[Rule]]:
+        rules: dict[str, list[Rule]] = {}
+        for rule in self.rules:
+            rules.setdefault(rule.head.predicate, []).append(rule)
+        return rules
+
+    @property
+    def targets(self) -> list[str]:
+        """The predicates that the model can predict."""
+        if self.kind == "joint":
+            return sorted({lit.predicate for rule in self.rules for lit in (rule.head, *rule.body)})
+        return sorted(self.by_head)
+
+    def strength(self, rule: Rule) -> float:
+        """A rule's weight for a system that only adds weights up."""
+        return -math.log1p(-rule.smoothed) if self.kind == "ranking" else rule.weight
+
+    def about(self, heads: Collection[str]) -> "Model":
+        """Keep the rules that bear on these predicates."""
+        for name in heads:
+            if name not in self.targets:
+                raise unknown("rule for the predicate", name, self.targets)
+        bearing = (
+            rule
+            for rule in self.rules
+            if rule.head.predicate in heads
+            or (self.kind == "joint" and any(literal.predicate in heads for literal in rule.body))
+        )
+        return replace(self, rules=tuple(bearing)) if heads else self

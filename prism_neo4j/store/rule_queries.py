@@ -1,0 +1,93 @@
+"""A Cypher query for each rule, which returns the rule's groundings."""
+
+from typing import Protocol
+
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.rule import Literal, Rule, Term, term_text
+
+
+class Dialect(Protocol):
+    """How atoms and entities look in one kind of graph."""
+
+    def atom(self, literal: Literal) -> str:
+        """A MATCH clause for the atom."""
+
+    def entity(self, variable: str, kind: str) -> str:
+        """A MATCH clause for any entity of a type."""
+
+    def differ(self, variable: str, constant: str) -> str: ...
+    def together(self, first: str, other: str) -> str: ...
+
+
+class Reified:
+    """A loaded graph. The query takes its name as $graph."""
+
+    def atom(self, literal: Literal) -> str:
+        # Each atom has a variable of its own, named after the literal.
+        node = "a" + literal_tag(literal)
+        fields = f"graph: $graph, predicate: {string(literal.predicate)}, negated: false"
+        args = (
+            f"({node})-[:PRISM_ARG {{position: {i}}}]->"
+            + (f"({term_text(term)})" if isinstance(term, int) else f"({{name: {string(term)}}})")
+            for i, term in enumerate(literal.args)
+        )
+        return f"MATCH ({node}:PrismAtom {{{fields}}}), {', '.join(args)}"
+
+    def entity(self, variable: str, kind: str) -> str:
+        fields = f"graph: $graph, type: {string(kind)}"
+        return f"MATCH ({variable}:PrismEntity {{{fields}}}) WHERE {variable}.retired IS NULL"
+
+    def differ(self, variable: str, constant: str) -> str:
+        return f"{variable}.name <> {string(constant)}"
+
+    def together(self, first: str, other: str) -> str:
+        return f"coalesce({first}.world, '') = coalesce({other}.world, '')"
+
+
+def cypher_text(model: Model, dialect: Dialect) -> str:
+    """Each query has a row for each grounding of the body, and says whether the head holds."""
+    return "\n".join(
+        f"// Rule {number}, id {rule.id}, weight {model.strength(rule):.3f}\n"
+        f"{rule_query(rule, dialect)};\n"
+        for number, rule in enumerate(model.rules, 1)
+    )
+
+
+def rule_query(rule: Rule, dialect: Dialect) -> str:
+    def holds(literal: Literal) -> str:
+        return f"{'NOT ' * literal.negated}EXISTS {{ {dialect.atom(literal)} }}"
+
+    def differ(a: Term, b: Term) -> str:
+        return (
+            dialect.differ(term_text(a), b)
+            if isinstance(b, str)
+            else f"{term_text(a)} <> {term_text(b)}"
+        )
+
+    names = [term_text(variable) for variable in range(len(rule.types))]
+    positive = [literal for literal in rule.body if not literal.negated]
+    bound = {variable for literal in positive for variable in literal.variables}
+    lines = [dialect.atom(literal) for literal in positive]
+    lines += [dialect.entity(names[v], kind) for v, kind in enumerate(rule.types) if v not in bound]
+    checks = [holds(literal) for literal in rule.body if literal.negated]
+    checks += [differ(*pair) for pair in rule.unequal]
+    checks += filter(None, (dialect.together(names[0], other) for other in names[1:]))
+    if checks:
+        lines.append("WITH * WHERE " + "\n  AND ".join(checks))
+    lines.append(f"RETURN DISTINCT {', '.join([*names, holds(rule.head)])} AS holds")
+    return "\n".join(lines)
+
+
+def literal_tag(literal: Literal) -> str:
+    return Rule(literal, (), ()).id[:6]
+
+
+def string(text: str) -> str:
+    r"""Write a Cypher string on one line.
+
+    >>> print(string("it's\n"))
+    'it\'s\n'
+    """
+    for plain, escaped in zip("\\'\n\r", "\\'nr", strict=True):
+        text = text.replace(plain, "\\" + escaped)
+    return f"'{text}'"
