@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test format
+.PHONY: demo test test-cypher25 format
 
 demo: .venv/.installed
 	@$(BIN)/prism-neo4j demo
@@ -11,6 +11,10 @@ test: .venv/.installed-dev
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/pytest -q
+
+# The database tests on the current Neo4j line, with Cypher 25 as its language.
+test-cypher25: .venv/.installed-dev
+	PRISM_NEO4J_SERVER_VERSION=2026.04.0 $(BIN)/pytest -q tests/integration
 
 format: .venv/.installed-dev
 	$(BIN)/ruff format .

@@ -61,7 +61,9 @@ def write_boostr(folder, graph, target, rng=None):
     Path(f"{stem}_pos.txt").write_text(lines(target, true))
     Path(f"{stem}_neg.txt").write_text(lines(target, false))
     modes = [
-        f"mode: {name.lower()}({','.join(('+' if i == j or name == target else '-') + t for j, t in enumerate(types))}).\n"
+        f"mode: {name.lower()}("
+        + ",".join(("+" if i == j or name == target else "-") + t for j, t in enumerate(types))
+        + ").\n"
         for name, types in graph.predicates
         for i in range(1 if name == target else len(types))
     ]

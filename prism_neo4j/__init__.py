@@ -9,12 +9,15 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from prism_neo4j.api.demo import DemoResult, demo
     from prism_neo4j.api.evaluation import Evaluation, evaluate_folds
+    from prism_neo4j.api.history import Runs
+    from prism_neo4j.api.jobs import JobResult, run_job
     from prism_neo4j.api.learning import LearnResult, learn
     from prism_neo4j.api.loading import LoadResult, load
     from prism_neo4j.api.mining import MineResult, estimate, mine
     from prism_neo4j.api.models import export_rules, read_model
     from prism_neo4j.api.predicting import PredictResult, predict
     from prism_neo4j.api.predictor import Predictor
+    from prism_neo4j.api.projecting import ProjectResult, drop, project
     from prism_neo4j.api.querying import QueryResult, queries, query
     from prism_neo4j.connection import Connection
     from prism_neo4j.errors import (
@@ -24,6 +27,7 @@ if TYPE_CHECKING:
         ServerError,
         UnavailableError,
     )
+    from prism_neo4j.formats.settings import ReadSettings
     from prism_neo4j.motifs.estimate import Estimate
     from prism_neo4j.motifs.results import Concept, Motif
     from prism_neo4j.motifs.settings import MineSettings
@@ -32,6 +36,7 @@ if TYPE_CHECKING:
     from prism_neo4j.rules.rule import Rule
     from prism_neo4j.rules.settings import LearnSettings
     from prism_neo4j.server.local import LocalServer, ServerStatus
+    from prism_neo4j.store.projection import Projection
 
 __all__ = [
     "AccessError",
@@ -41,6 +46,7 @@ __all__ = [
     "Estimate",
     "Evaluation",
     "InputError",
+    "JobResult",
     "LearnResult",
     "LearnSettings",
     "LoadResult",
@@ -53,12 +59,17 @@ __all__ = [
     "Prediction",
     "Predictor",
     "PrismError",
+    "ProjectResult",
+    "Projection",
     "QueryResult",
+    "ReadSettings",
     "Rule",
+    "Runs",
     "ServerError",
     "ServerStatus",
     "UnavailableError",
     "demo",
+    "drop",
     "estimate",
     "evaluate_folds",
     "export_rules",
@@ -66,22 +77,28 @@ __all__ = [
     "load",
     "mine",
     "predict",
+    "project",
     "queries",
     "query",
     "read_model",
+    "run_job",
 ]
 _MODULES = {
     "api.demo": ("DemoResult", "demo"),
     "api.evaluation": ("Evaluation", "evaluate_folds"),
+    "api.history": ("Runs",),
+    "api.jobs": ("JobResult", "run_job"),
     "api.learning": ("LearnResult", "learn"),
     "api.loading": ("LoadResult", "load"),
     "api.mining": ("MineResult", "estimate", "mine"),
     "api.models": ("export_rules", "read_model"),
     "api.predicting": ("PredictResult", "predict"),
     "api.predictor": ("Predictor",),
+    "api.projecting": ("ProjectResult", "drop", "project"),
     "api.querying": ("QueryResult", "queries", "query"),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
+    "formats.settings": ("ReadSettings",),
     "motifs.estimate": ("Estimate",),
     "motifs.results": ("Concept", "Motif"),
     "motifs.settings": ("MineSettings",),
@@ -90,6 +107,7 @@ _MODULES = {
     "rules.rule": ("Rule",),
     "rules.settings": ("LearnSettings",),
     "server.local": ("LocalServer", "ServerStatus"),
+    "store.projection": ("Projection",),
 }
 
 if not TYPE_CHECKING:

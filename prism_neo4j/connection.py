@@ -13,7 +13,7 @@ class Connection:
     """A field left unset comes from `env_file`, then from the NEO4J_* environment variables.
 
     If no address is set anywhere, the local server is used. With no database named, the user's
-    home database is.
+    home database is; `database=""` asks for that whatever the environment says.
     """
 
     uri: str | None = None
@@ -30,6 +30,8 @@ class Connection:
             key: getattr(self, key) or stored.get(name) or os.environ.get(name) or None
             for key, name in names.items()
         }
+        if self.database == "":
+            values["database"] = None
         if "@" in (values["uri"] or ""):
             raise InputError(
                 "The database address holds credentials; "

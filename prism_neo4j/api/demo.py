@@ -39,7 +39,7 @@ def demo() -> DemoResult:
     watch = Stopwatch()
     with watch.phase("start"), ThreadPoolExecutor(1) as pool:
         starting = pool.submit(LocalServer().start)
-        warm_up(MineSettings(), files=False)
+        warm_up(MineSettings(), rules=True)
         server = starting.result()
     connection = server.connection
     with watch.phase("load"), tempfile.TemporaryDirectory() as folder:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import asdict, dataclass
+from pathlib import Path
 from statistics import fmean
 from typing import Any
 
@@ -12,6 +13,7 @@ from prism_neo4j.api.learning import learn_hypergraph
 from prism_neo4j.api.pipeline import warm_up
 from prism_neo4j.arrays import row_of
 from prism_neo4j.errors import InputError
+from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
@@ -40,24 +42,25 @@ def evaluate_folds(
     folds: Sequence[File],
     *,
     schema: File,
+    reading: ReadSettings | None = None,
     settings: LearnSettings | None = None,
     mining: MineSettings | None = None,
 ) -> Evaluation:
     """Train on all folds but one; there, hide each predicate in turn and predict it."""
     settings, mining = settings or LearnSettings(), mining or MineSettings()
-    files = FileInput.of(folds, schema).files
+    files = [Path(fold) for fold in folds]
     if len({file.resolve() for file in files}) < max(len(files), 2):
         raise InputError("Cross-validation needs two or more different folds; name each file once.")
     if settings.world == "open":
         raise InputError("--world open does not apply to folds; use --train, --valid and --test.")
-    warm_up(mining, files=False)
+    warm_up(mining, rules=True)
     watch, details = Stopwatch(), []
     with watch.phase("read"):
-        tests = [FileInput.of(file, schema).read() for file in files]
+        tests = [FileInput.of(file, schema, reading).read() for file in files]
     for file, test in zip(files, tests, strict=True):
         before = watch.seconds()["total"]
         with watch.phase("read"):
-            train = FileInput.of([other for other in files if other != file], schema).read(
+            train = FileInput.of([other for other in files if other != file], schema, reading).read(
                 separate=True
             )
         _, model = learn_hypergraph(train, settings, mining, watch)

@@ -1,41 +1,58 @@
 """Where a command's data comes from: files, or a named graph in a database."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack, contextmanager
-from dataclasses import dataclass, replace
+from dataclasses import asdict, dataclass, replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Union
 
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, UnavailableError
-from prism_neo4j.formats.read import read_facts
+from prism_neo4j.formats.read import new_facts, read_sources
+from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.text import check_file
 from prism_neo4j.hypergraph import Facts, Hypergraph, Schema
+from prism_neo4j.store.projection import Projection
 
 if TYPE_CHECKING:
+    import pandas
+
     from prism_neo4j.store.database import Database
     from prism_neo4j.store.named import NamedGraph
 
 File = str | Path
-Files = File | Sequence[File]
+Files = Union[File, Sequence[File], "pandas.DataFrame", Mapping[str, "pandas.DataFrame"]]
+"""Paths; a DataFrame of triples or edges; or DataFrames by the name of their predicate."""
+Graph = str | Projection
+"""A graph's name, or a projection to read without defining or writing anything."""
 
 
 @dataclass(frozen=True)
 class FileInput:
-    files: tuple[Path, ...]
+    sources: tuple["Path | tuple[str, pandas.DataFrame]", ...]
     schema: Path | None
+    settings: ReadSettings
 
     @staticmethod
-    def of(files: Files, schema: File | None) -> "FileInput":
-        paths = tuple(map(Path, [files] if isinstance(files, str | Path) else files))
-        if not paths:
+    def of(files: Files, schema: File | None, settings: ReadSettings | None = None) -> "FileInput":
+        sources: tuple[Path | tuple[str, pandas.DataFrame], ...]
+        if isinstance(files, Mapping) or hasattr(files, "itertuples"):
+            sources = tuple(files.items() if isinstance(files, Mapping) else [("edge", files)])
+        else:
+            sources = tuple(map(Path, [files] if isinstance(files, str | Path) else files))
+        if not sources:
             raise InputError("No data was given; name at least one file.")
-        for path in (*paths, *([Path(schema)] if schema else [])):
-            check_file(path)
-        return FileInput(paths, Path(schema) if schema else None)
+        for path in (*sources, schema):
+            if isinstance(path, str | Path):
+                check_file(Path(path))
+        return FileInput(sources, Path(schema) if schema else None, settings or ReadSettings())
 
     def facts(self, *, separate: bool = False, known: Schema | None = None) -> Facts:
-        return read_facts(self.files, self.schema, separate=separate, known=known)
+        facts = new_facts(self.schema, self.settings, known)
+        # A model can be asked about declared constants with no evidence at all.
+        empty = bool(known and facts.schema.constants)
+        read_sources(self.sources, facts, self.settings, separate=separate, may_be_empty=empty)
+        return facts
 
     def read(self, *, separate: bool = False) -> Hypergraph:
         return self.facts(separate=separate).build()
@@ -77,23 +94,45 @@ def open_graph(name: str, connection: Connection | None, *, write: bool) -> Iter
             yield NamedGraph(database, record, None)
 
 
+def unnamed(database: "Database", projection: Projection) -> "NamedGraph":
+    """A projection that is stored nowhere."""
+    from prism_neo4j.store.model import GraphRecord
+    from prism_neo4j.store.named import NamedGraph
+    from prism_neo4j.store.scanning import Tokens
+
+    fields = asdict(Tokens.read(database).resolve(projection))
+    record = GraphRecord("projection", "projected", None, None, {}, frozenset(), None, fields)
+    return NamedGraph(database, record, None)
+
+
 @contextmanager
 def open_input(
     files: Files,
     schema: File | None,
-    graph: str | None,
+    graph: Graph | None,
     connection: Connection | None,
+    reading: ReadSettings | None = None,
     *,
     read_only: bool = False,
 ) -> Iterator["FileInput | NamedGraph"]:
+    given = isinstance(files, Path) or len(files) > 0
     if graph is None:
-        if not files:
+        if not given:
             raise InputError("No data was given; name files, or a graph with --graph.")
         if read_only or connection not in (None, Connection()):
             raise InputError("Database options do not apply to files; drop them, or use --graph.")
-        yield FileInput.of(files, schema)
-    elif files or schema:
-        raise InputError("--graph reads the database; give either it or files, not both.")
+        yield FileInput.of(files, schema, reading)
+    elif given or schema or reading not in (None, ReadSettings()):
+        raise InputError(
+            "--graph reads the database; give either it or files and their options, not both."
+        )
+    elif isinstance(graph, Projection):
+        with connect(connection) as database:
+            yield unnamed(database, graph)
     else:
         with open_graph(graph, connection, write=not read_only) as named:
             yield named
+
+
+def graph_name(graph: Graph | None) -> str | None:
+    return graph if isinstance(graph, str) else None

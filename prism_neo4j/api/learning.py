@@ -5,13 +5,15 @@ import time
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
-from prism_neo4j.api.inputs import File, FileInput, Files, open_input
+from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
 from prism_neo4j.api.pipeline import Mined, mine_hypergraph, publish_run, warm_up
 from prism_neo4j.connection import Connection
 from prism_neo4j.formats import model_file
 from prism_neo4j.formats.atomic import staging
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.formats.tables import frame
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
@@ -20,6 +22,9 @@ from prism_neo4j.rules.job import Job
 from prism_neo4j.rules.markov import learn_markov
 from prism_neo4j.rules.model import Model
 from prism_neo4j.rules.settings import LearnSettings
+
+if TYPE_CHECKING:
+    import pandas
 
 log = logging.getLogger(__name__)
 SHOWN = 20
@@ -33,6 +38,11 @@ class LearnResult:
     model: Model = field(repr=False)
     counts: dict[str, int]
     seconds: dict[str, float]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The rules."""
+        columns = ["id", "text", "weight", "support", "confidence", "trials", "motifs"]
+        return frame(self.model.rules, columns)
 
     def to_dict(self) -> dict[str, Any]:
         return {
@@ -54,7 +64,8 @@ def learn(
     files: Files = (),
     *,
     schema: File | None = None,
-    graph: str | None = None,
+    graph: Graph | None = None,
+    reading: ReadSettings | None = None,
     out: File | None = None,
     settings: LearnSettings | None = None,
     mining: MineSettings | None = None,
@@ -63,8 +74,8 @@ def learn(
 ) -> LearnResult:
     """Mine motifs, then learn rules from them. Each file is a world of its own."""
     settings, mining = settings or LearnSettings(), mining or MineSettings()
-    with open_input(files, schema, graph, connection, read_only=read_only) as source:
-        warm_up(mining, files=False)
+    with open_input(files, schema, graph, connection, reading, read_only=read_only) as source:
+        warm_up(mining, rules=True)
         watch, run = Stopwatch(), None
         with watch.phase("read"):
             data = source.read(separate=True)
@@ -77,7 +88,9 @@ def learn(
                     source, mined, {"command": "learn", **model.settings}, watch, model
                 )
         counts = mined.counts | {"rules": len(model.rules)}
-        return LearnResult(graph, run, str(out) if out else None, model, counts, watch.seconds())
+        return LearnResult(
+            graph_name(graph), run, str(out) if out else None, model, counts, watch.seconds()
+        )
 
 
 def learn_hypergraph(
@@ -93,7 +106,5 @@ def learn_hypergraph(
         model = learn_markov(job)
     for note in model.left_out:
         log.warning(note)
-    # The number of workers is left out: it changes nothing, and equal models should be equal files.
-    echoed = {**asdict(mining), **asdict(settings), "target": list(settings.target)}
-    del echoed["workers"]
+    echoed = {**mining.outcome(), **asdict(settings), "target": list(settings.target)}
     return mined, replace(model, settings=echoed)

@@ -1,7 +1,7 @@
 """The steps that `mine` and `learn` share: mining a hypergraph, and publishing a run."""
 
 import tempfile
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
@@ -23,6 +23,7 @@ from prism_neo4j.motifs.terrain import Terrain, terrains
 from prism_neo4j.progress import Stopwatch
 
 if TYPE_CHECKING:
+    from prism_neo4j.rules.answers import Prediction
     from prism_neo4j.rules.model import Model
     from prism_neo4j.store.named import NamedGraph
 
@@ -34,13 +35,18 @@ class Mined:
 
 
 @cache
-def warm_up(settings: MineSettings, *, files: bool) -> None:
+def warm_up(settings: MineSettings, *, files: bool = False, rules: bool = False) -> None:
     """Load or compile the kernels by mining a small ring, so that timings show the work alone."""
     token = progress.listener.set(None)
     try:
         with tempfile.TemporaryDirectory() as folder:
             out = Path(folder) if files else None
-            mine_hypergraph(*engine.rehearsal(settings), Stopwatch(), out)
+            ring, quick = engine.rehearsal(settings)
+            mine_hypergraph(ring, quick, Stopwatch(), out)
+        if rules:
+            from prism_neo4j.rules.evidence import Condition, Evidence
+
+            Evidence(ring).table(Condition((), ring.types, (), (0,)))
     finally:
         progress.listener.reset(token)
 
@@ -101,6 +107,7 @@ def publish_run(
     properties: Mapping[str, Any],
     watch: Stopwatch,
     model: "Model | None" = None,
+    predictions: "Sequence[Prediction] | None" = None,
 ) -> str | None:
     """Write a run and make it current, unless the graph was opened to read only."""
     from prism_neo4j.store import runs
@@ -115,9 +122,11 @@ def publish_run(
         write_catalog(named.lease, run, mined.catalog, named.anchors())
         if model:
             write_model(named.lease, run, model)
+        if model and predictions:
+            named.store_predictions(run, "missing", predictions, model.kind != "ranking")
         record = {
             **properties,
-            "digest": graph.digest,
+            "digest": named.digest(),
             "predicates": [predicate.name for predicate in graph.predicates],
             **{f"count_{name}": value for name, value in mined.counts.items()},
             **{f"seconds_{name}": value for name, value in watch.seconds().items()},

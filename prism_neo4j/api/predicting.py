@@ -4,12 +4,14 @@ from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from typing import TYPE_CHECKING, Any
 
-from prism_neo4j.api.inputs import File, FileInput, Files, open_input
+from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
 from prism_neo4j.api.models import ModelSource
 from prism_neo4j.api.predictor import DEFAULT_TOP, Queries, load_predictor
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError
+from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.syntax import atom_text, split_question
+from prism_neo4j.formats.tables import frame
 from prism_neo4j.progress import Stopwatch
 from prism_neo4j.rules.answers import Prediction
 
@@ -32,10 +34,7 @@ class PredictResult:
         return {**vars(self), "predictions": list(map(prediction_record, self.predictions))}
 
     def to_frame(self) -> "pandas.DataFrame":
-        import pandas
-
-        rows = [(p.predicate, p.args, p.score, p.world) for p in self.predictions]
-        return pandas.DataFrame(rows, columns=["predicate", "args", "score", "world"])
+        return frame(self.predictions, ["predicate", "args", "score", "world"])
 
     def lines(self) -> Iterator[str]:
         """Alchemy result lines, with `---` between worlds."""
@@ -69,7 +68,8 @@ def predict(
     *,
     model: ModelSource | None = None,
     schema: File | None = None,
-    graph: str | None = None,
+    graph: Graph | None = None,
+    reading: ReadSettings | None = None,
     query: Queries = (),
     top: int | None = None,
     all: bool = False,
@@ -93,7 +93,7 @@ def predict(
     listing = model is None and not all and not any(split_question(text)[1] for text in texts)
     read_only = read_only or (graph is not None and not listing)
     watch, run = Stopwatch(), None
-    with open_input(files, schema, graph, connection, read_only=read_only) as source:
+    with open_input(files, schema, graph, connection, reading, read_only=read_only) as source:
         with watch.phase("read"):
             predictor = load_predictor(source, model, texts, seed)
         with watch.phase("predict"):
@@ -102,7 +102,9 @@ def predict(
         if not isinstance(source, FileInput) and source.lease:
             with watch.phase("write"):
                 kind = "suspect" if suspect else "missing"
-                run = source.store_predictions(kind, found, predictor.calibrated)
+                source.store_predictions(
+                    run := source.current_run(), kind, found, predictor.calibrated
+                )
     return PredictResult(
-        graph, run, predictor.calibrated, predictor.inference, watch.seconds(), found
+        graph_name(graph), run, predictor.calibrated, predictor.inference, watch.seconds(), found
     )

@@ -7,11 +7,12 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 
-from prism_neo4j.api.inputs import File, FileInput, Files, open_input
+from prism_neo4j.api.inputs import File, FileInput, Files, Graph, open_input
 from prism_neo4j.api.models import ModelSource, find_model
 from prism_neo4j.arrays import offsets
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, shorten, unknown
+from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.syntax import split_question, unquote
 from prism_neo4j.hypergraph import Hypergraph, Schema
 from prism_neo4j.motifs.catalog import Lazy
@@ -54,11 +55,14 @@ class Predictor:
         *,
         model: ModelSource | None = None,
         schema: File | None = None,
-        graph: str | None = None,
+        graph: Graph | None = None,
+        reading: ReadSettings | None = None,
         connection: Connection | None = None,
     ) -> "Predictor":
         """Take the evidence from files or a graph, and the model from `model` or that graph."""
-        with open_input(files, schema, graph, connection, read_only=graph is not None) as source:
+        with open_input(
+            files, schema, graph, connection, reading, read_only=graph is not None
+        ) as source:
             return load_predictor(source, model)
 
     @property

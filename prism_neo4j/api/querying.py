@@ -8,6 +8,7 @@ from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, unknown
 from prism_neo4j.formats.csv_output import csv_text
 from prism_neo4j.progress import Stopwatch
+from prism_neo4j.store.model import get_graph
 from prism_neo4j.store.named import NamedGraph
 from prism_neo4j.store.queries import Query, all_queries, get_query
 
@@ -53,8 +54,13 @@ def query(
     if not 0 < values.get("limit", 1) < 1 << 31:
         raise InputError(f"--limit is {values['limit']}; give a value from 1 to 2,000,000,000.")
     with watch.phase("query"), open_graph(graph, connection, write=False) as named:
-        named.current_run()
-        columns, rows = named.database.table(chosen.text, **values)
+        # If another run became current meanwhile, the old one may have been read while it went.
+        while True:
+            run = named.current_run()
+            columns, rows = named.database.table(chosen.text, **values)
+            named.record = get_graph(named.database, graph)
+            if named.record.current == run:
+                break
         if not rows:
             _check_names(named, values)
     return QueryResult(chosen.name, graph, columns, rows, watch.seconds())

@@ -2,13 +2,16 @@
 
 import logging
 import os
+import signal
 import sys
 from typing import Annotated
 
 import typer
 
-from prism_neo4j.cli import data, demo, mining, predicting, query, rules, server, terminal
+from prism_neo4j.cli import data, demo, jobs, mining, predicting, query, rules, server, terminal
 from prism_neo4j.errors import PrismError
+
+_LISTS = ("--labels", "--types", "--properties", "--hyperedges")
 
 app = typer.Typer(
     help="Find roles, motifs, rules and missing facts in relational data, in Neo4j or in files.",
@@ -19,12 +22,16 @@ app = typer.Typer(
 app.command()(demo.demo)
 app.add_typer(server.app, name="server")
 app.command()(data.load)
+app.command()(data.project)
 app.command()(mining.mine)
 app.command()(rules.learn)
 app.command()(predicting.predict)
 app.command()(rules.evaluate)
 app.command()(query.query)
 app.command()(rules.export)
+app.command()(jobs.run)
+app.add_typer(jobs.app, name="runs")
+app.command()(data.drop)
 
 
 @app.callback(invoke_without_command=True)
@@ -41,11 +48,35 @@ def _root(
         print(context.get_help())
 
 
+def _expanded(arguments: list[str]) -> list[str]:
+    """Let `runs` stand for `runs list`, and `--labels A B` for `--labels A --labels B`."""
+    if arguments[:1] == ["runs"] and len(arguments) > 2 and arguments[1].startswith("-"):
+        return ["runs", "list", *arguments[1:]]
+    expanded, listing = list[str](), None
+    for argument in arguments:
+        if argument.startswith("-"):
+            listing = argument if argument in _LISTS else None
+        elif listing and expanded[-1] != listing:
+            expanded.append(listing)
+        expanded.append(argument)
+    return expanded
+
+
 def run(arguments: list[str] | None = None) -> int:
     """Run a command and return its exit code."""
     with terminal.reporting():
         try:
-            return app(arguments, prog_name="prism-neo4j", standalone_mode=False) or 0
+            code = (
+                app(
+                    _expanded(sys.argv[1:] if arguments is None else arguments),
+                    prog_name="prism-neo4j",
+                    standalone_mode=False,
+                )
+                or 0
+            )
+            if code != 130:
+                return code
+            message = "Interrupted; the last published run is still in place."
         except PrismError as error:
             message, code = str(error), error.exit_code
         except typer.TyperException as error:
@@ -67,9 +98,11 @@ def main() -> None:
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    # A scheduler's SIGTERM ends a job as tidily as Ctrl-C does.
+    signal.signal(signal.SIGTERM, signal.default_int_handler)
     code = run()
     if code == 130:
         # Workers inside compiled code cannot be interrupted, and Python would wait for them.
-        print("Interrupted; nothing was published.", file=sys.stderr, flush=True)
+        sys.stdout.flush()
         os._exit(code)
     sys.exit(code)

@@ -13,12 +13,18 @@ from prism_neo4j.cli.terminal import print_json, print_table, say
 SHOWN = 5
 
 
-@options.with_groups(settings=options.MINING, connection=options.CONNECTION)
+@options.with_groups(
+    settings=options.MINING,
+    reading=options.READING,
+    projection=options.PROJECTION,
+    connection=options.CONNECTION,
+)
 def mine(
     files: options.Files = None,
     *,
     schema: options.Schema = None,
     graph: options.MaybeGraph = None,
+    project: options.Project = False,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write all concepts and motifs here.")
     ] = None,
@@ -28,6 +34,8 @@ def mine(
     read_only: options.ReadOnly = False,
     json: options.Json = False,
     settings: prism.MineSettings,
+    reading: prism.ReadSettings,
+    projection: prism.Projection,
     connection: prism.Connection,
 ) -> None:
     """Find concepts (entities in the same role) and the motifs that they form."""
@@ -35,14 +43,20 @@ def mine(
         if out:
             raise prism.InputError("--estimate writes nothing, so --out does not apply; drop it.")
         work = prism.estimate(
-            files or (), schema=schema, graph=graph, settings=settings, connection=connection
+            files or (),
+            schema=schema,
+            graph=options.source_graph(graph, project, projection),
+            reading=reading,
+            settings=settings,
+            connection=connection,
         )
         print_json(work.to_dict()) if json else _print_estimate(work)
         return
     result = prism.mine(
         files or (),
         schema=schema,
-        graph=graph,
+        graph=options.source_graph(graph, project, projection),
+        reading=reading,
         out=out,
         settings=settings,
         read_only=read_only,

@@ -10,8 +10,12 @@ from typing import Annotated, Any, get_args, get_origin
 import typer
 
 from prism_neo4j.connection import Connection
-from prism_neo4j.motifs.settings import MineSettings, flag
+from prism_neo4j.errors import InputError
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.rules.settings import LearnSettings
+from prism_neo4j.settings import flag
+from prism_neo4j.store.projection import Projection
 
 Files = Annotated[
     list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data files.", show_default=False)
@@ -31,6 +35,19 @@ ModelPath = Annotated[
 ]
 Json = Annotated[bool, typer.Option("--json", help="Print one JSON object.")]
 ReadOnly = Annotated[bool, typer.Option("--read-only", help="Write nothing to the database.")]
+Project = Annotated[
+    bool, typer.Option("--project", help="Read the database's own nodes, and write nothing.")
+]
+
+
+def source_graph(
+    graph: str | None, project: bool, projection: Projection
+) -> str | Projection | None:
+    if project and graph:
+        raise InputError("--project and --graph each say what to read; give one of them.")
+    if not project and projection != Projection():
+        raise InputError("The options of a projection need --project; add it, or use `project`.")
+    return projection if project else graph
 
 
 class Group:
@@ -91,6 +108,35 @@ CONNECTION = Group(
             "password": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
             "database": "Or NEO4J_DATABASE. The home database if neither is set.",
             "env_file": "A file that sets those variables, such as Aura's credentials file.",
+        }
+    },
+)
+READING = Group(
+    ReadSettings,
+    {
+        "Reading files": {
+            "format": "What the files hold, where their ending and content leave it open.",
+            "columns": "A predicate from a table, as PREDICATE=FILE:COLUMN,COLUMN@TYPE or just "
+            "COLUMN,COLUMN. May be repeated.",
+            "header": "Whether the first row names the columns.",
+            "delimiter": "The character between cells, or tab.",
+            "encoding": "For files that are not UTF-8, UTF-16 or Windows-1252.",
+            "null": "The text of an empty cell in a table.",
+            "skip_bad_rows": "Skip and count rows with the wrong number of cells.",
+        }
+    },
+)
+PROJECTION = Group(
+    Projection,
+    {
+        "Projection": {
+            "labels": "Nodes with any of these labels. All by default.",
+            "types": "Relationships of these types. All by default.",
+            "properties": "Node properties to make atoms of, as born or Person.born.",
+            "hyperedges": "Labels whose nodes join their neighbours into one atom.",
+            "weight_property": "A relationship property that holds the atom's weight.",
+            "name_property": "The property to show for a node. Guessed by default.",
+            "bins": "How many ranges numbers and dates are put in.",
         }
     },
 )

@@ -9,13 +9,16 @@ from prism_neo4j.cli import options
 from prism_neo4j.cli.terminal import log, print_json, print_table, say
 
 
-@options.with_groups(connection=options.CONNECTION)
+@options.with_groups(
+    reading=options.READING, projection=options.PROJECTION, connection=options.CONNECTION
+)
 def predict(
     files: options.Files = None,
     *,
     schema: options.Schema = None,
     model: options.ModelPath = None,
     graph: options.MaybeGraph = None,
+    project: options.Project = False,
     query: Annotated[
         list[str] | None,
         typer.Option(
@@ -32,6 +35,8 @@ def predict(
     seed: Annotated[int, typer.Option(help="For sampling, where inference is not exact.")] = 0,
     read_only: options.ReadOnly = False,
     json: options.Json = False,
+    reading: prism.ReadSettings,
+    projection: prism.Projection,
     connection: prism.Connection,
 ) -> None:
     """List the facts that are probably missing, each with its reason."""
@@ -39,7 +44,8 @@ def predict(
         files or (),
         model=model,
         schema=schema,
-        graph=graph,
+        graph=options.source_graph(graph, project, projection),
+        reading=reading,
         query=query or (),
         top=top,
         all=all,

@@ -14,25 +14,33 @@ SHOWN = 15
 
 
 @options.with_groups(
-    settings=options.LEARNING, mining=options.MINING, connection=options.CONNECTION
+    settings=options.LEARNING,
+    mining=options.MINING,
+    reading=options.READING,
+    projection=options.PROJECTION,
+    connection=options.CONNECTION,
 )
 def learn(
     files: options.Files = None,
     *,
     schema: options.Schema = None,
     graph: options.MaybeGraph = None,
+    project: options.Project = False,
     out: Annotated[Path | None, typer.Option(metavar="DIR", help="Write the model here.")] = None,
     read_only: options.ReadOnly = False,
     json: options.Json = False,
     settings: prism.LearnSettings,
     mining: prism.MineSettings,
+    reading: prism.ReadSettings,
+    projection: prism.Projection,
     connection: prism.Connection,
 ) -> None:
     """Learn weighted rules from the motifs. Each file is a separate world."""
     result = prism.learn(
         files or (),
         schema=schema,
-        graph=graph,
+        graph=options.source_graph(graph, project, projection),
+        reading=reading,
         out=out,
         settings=settings,
         mining=mining,
@@ -52,7 +60,7 @@ def learn(
     print_destinations(result.run, result.out)
 
 
-@options.with_groups(settings=options.LEARNING, mining=options.MINING)
+@options.with_groups(settings=options.LEARNING, mining=options.MINING, reading=options.READING)
 def evaluate(
     folds: Annotated[
         list[Path] | None, typer.Argument(metavar="[FOLD]...", help="One file a fold.")
@@ -62,11 +70,14 @@ def evaluate(
     json: options.Json = False,
     settings: prism.LearnSettings,
     mining: prism.MineSettings,
+    reading: prism.ReadSettings,
 ) -> None:
     """Learn on part of the data, and measure how well the rules predict the rest."""
     if not folds or not schema:
         raise prism.InputError("Nothing to evaluate; give folds with --schema.")
-    result = prism.evaluate_folds(folds, schema=schema, settings=settings, mining=mining)
+    result = prism.evaluate_folds(
+        folds, schema=schema, reading=reading, settings=settings, mining=mining
+    )
     if json:
         print_json(result.to_dict())
         return

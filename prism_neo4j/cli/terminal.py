@@ -110,6 +110,12 @@ class Reporter(logging.Handler):
             self._bar = None
 
 
+def log_as_json() -> None:
+    for handler in log.handlers:
+        if isinstance(handler, Reporter):
+            handler.json_lines = True
+
+
 @contextmanager
 def reporting() -> Iterator[None]:
     reporter, level = Reporter(), log.level

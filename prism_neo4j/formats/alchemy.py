@@ -21,7 +21,7 @@ def read_db(path: Path, lines: Iterable[tuple[int, str]], facts: Facts, prefix: 
         if plain := _PLAIN.fullmatch(line):
             facts.add(plain[1], plain[2].split(","), 1.0, number)
         elif _SEPARATOR.fullmatch(line):
-            facts.rename_world(f"{prefix}#{databases}")
+            facts.name_world(-1, f"{prefix}#{databases}")
             databases += 1
             facts.begin(str(path), f"{prefix}#{databases}")
         else:

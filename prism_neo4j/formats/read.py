@@ -1,41 +1,103 @@
-"""Read data files of any supported format."""
+"""Read data of any supported format."""
 
+import re
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import closing
+from dataclasses import replace
+from itertools import islice
 from pathlib import Path
+from typing import TYPE_CHECKING
 
-from prism_neo4j.errors import InputError
+from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.formats.alchemy import read_db
+from prism_neo4j.formats.delimited import read_rows
+from prism_neo4j.formats.prolog import read_prolog
 from prism_neo4j.formats.schema import read_schema
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.formats.tables import read_frame, read_table
 from prism_neo4j.formats.text import read_lines
-from prism_neo4j.formats.triples import read_triples
 from prism_neo4j.hypergraph import Facts, Schema
 
+if TYPE_CHECKING:
+    import pandas
 
-def read_facts(
-    files: Sequence[Path],
-    schema: Path | None,
+_BY_SUFFIX = {".db": "alchemy", ".pl": "prolog", ".pro": "prolog", ".csv": "auto", ".tsv": "auto"}
+
+
+def new_facts(schema: Path | None, settings: ReadSettings, known: Schema | None = None) -> Facts:
+    """`known` adds to the schema, without making an undeclared predicate an error."""
+    declared = read_schema(schema, settings.encoding) if schema else Schema()
+    if known:
+        declared.predicates = known.predicates | declared.predicates
+        for kind, constants in known.constants.items():
+            declared.constants.setdefault(kind, []).extend(constants)
+    return Facts(declared, strict=schema is not None)
+
+
+def read_sources(
+    sources: Sequence["Path | tuple[str, pandas.DataFrame]"],
+    facts: Facts,
+    settings: ReadSettings,
     *,
     separate: bool = False,
-    known: Schema | None = None,
-) -> Facts:
-    """Read whole files. With `separate`, each is a world of its own. `known` adds to the schema."""
-    facts = Facts(read_schema(schema), strict=True) if schema else Facts()
-    if known:
-        facts.schema.predicates = known.predicates | facts.schema.predicates
-        for kind, constants in known.constants.items():
-            facts.schema.constants.setdefault(kind, []).extend(constants)
-    names = Counter(path.name for path in files)
-    for path in files:
-        name = path.name if names[path.name] == 1 else str(path)
-        world = name if separate and len(files) > 1 else ""
+    may_be_empty: bool = False,
+) -> None:
+    """Read files and named DataFrames whole.
+
+    With `separate`, each file of atoms or triples is a world of its own. Tables never are, since
+    each holds one predicate only.
+    """
+    names = Counter(source.name for source in sources if isinstance(source, Path))
+    applied, tabular, sections = set[str](), False, []
+    for source in sources:
         before = facts.count
-        facts.begin(str(path), world)
-        if path.suffix.lower() in (".tsv", ".txt"):
-            read_triples(path, read_lines(path), facts)
+        if isinstance(source, Path):
+            label, name = str(source), source.name if names[source.name] == 1 else str(source)
+            section = facts.begin(label)
+            kind = _format(source, settings)
+            with closing(read_lines(source, settings.encoding)) as lines:
+                if kind == "alchemy":
+                    read_db(source, lines, facts, name)
+                elif kind == "prolog":
+                    read_prolog(source, lines, facts)
+                else:
+                    rows, tabular = read_rows(source, lines, settings.delimiter), True
+                    applied |= read_table(label, _stem(source), rows, facts, settings)
+            sections.append((section, name))
         else:
-            read_db(path, read_lines(path), facts, name)
-        # A model can be asked about declared constants with no evidence at all.
-        if facts.count == before and not (known and facts.schema.constants):
-            raise InputError(f"{path} holds no atoms; give a file with at least one.")
-    return facts
+            label, tabular = f"The DataFrame {shorten(source[0])}", True
+            facts.begin(label)
+            applied |= read_frame(*source, facts, settings)
+        if facts.count == before and not may_be_empty:
+            raise InputError(f"{label} holds no atoms; give data with at least one.")
+    for unused in sorted(set(settings.columns) - applied):
+        raise InputError(
+            f"--columns {shorten(unused)} fits no table; name a file without its ending."
+        )
+    if not tabular and replace(settings, format="auto", encoding=None) != ReadSettings():
+        raise InputError("The options for tables do not apply to files of atoms; drop them.")
+    if separate and len(sources) > 1 and not facts.from_tables:
+        for section, name in sections:
+            facts.name_world(section, name)
+
+
+def _stem(path: Path) -> str:
+    return Path(path.name.removesuffix(".gz")).stem
+
+
+def _format(path: Path, settings: ReadSettings) -> str:
+    suffix = Path(path.name.lower().removesuffix(".gz")).suffix
+    if settings.format != "auto" or suffix in _BY_SUFFIX:
+        return settings.format if settings.format != "auto" else _BY_SUFFIX[suffix]
+    with closing(read_lines(path, settings.encoding, quiet=True)) as lines:
+        return _sniff(line.strip() for _, line in islice(lines, 200))
+
+
+def _sniff(lines: Iterator[str]) -> str:
+    for line in lines:
+        if line.startswith(("%", ":-")) or re.search(r"\)\.(\s+%.*)?$", line):
+            return "auto" if "\t" in line and line[0] not in "%:" else "prolog"
+        if line and not line.startswith(("//", "/*")):
+            return "alchemy" if re.match(r"([\d.]+ +)?!?\w+ *\([^\t]*$", line) else "auto"
+    return "alchemy"

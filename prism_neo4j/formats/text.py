@@ -6,7 +6,7 @@ import io
 import logging
 import re
 import zlib
-from collections.abc import Iterator
+from collections.abc import Generator, Iterator
 from pathlib import Path
 from typing import IO, cast
 
@@ -34,11 +34,13 @@ def check_file(path: Path) -> None:
         raise InputError(f"{path} {cause}; give the path of a file.")
 
 
-def read_lines(path: Path, encoding: str | None = None) -> Iterator[tuple[int, str]]:
+def read_lines(
+    path: Path, encoding: str | None = None, *, quiet: bool = False
+) -> Generator[tuple[int, str], None, None]:
     """Yield each line's number and its text with the line end."""
     check_file(path)
     try:
-        encoding = encoding or _detect_encoding(path)
+        encoding = encoding or _detect_encoding(path, quiet)
         for number, line in _decode(path, encoding):
             if not line.isascii():
                 if _NOT_UTF8.search(line):
@@ -80,7 +82,7 @@ def _decode(path: Path, encoding: str) -> Iterator[tuple[int, str]]:
             yield number, line
 
 
-def _detect_encoding(path: Path) -> str:
+def _detect_encoding(path: Path, quiet: bool) -> str:
     with _open(path) as file:
         head = file.read(MAX_LINE)
     for mark, encoding in _BOMS:
@@ -101,7 +103,8 @@ def _detect_encoding(path: Path) -> str:
         return "utf-8"
     if doubtful:
         raise _encoding_error(path, first_bad, "UTF-8")
-    log.warning(
+    log.log(
+        logging.DEBUG if quiet else logging.WARNING,
         "%s, line %d is not UTF-8, so the file is read as Windows-1252; --encoding names another.",
         path,
         first_bad,

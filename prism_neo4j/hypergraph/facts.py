@@ -2,7 +2,7 @@
 
 from array import array
 from collections import defaultdict
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import count
 from typing import NamedTuple
@@ -51,7 +51,10 @@ class Facts:
         self._sections: list[tuple[str, str]] = []
         self._origin = 0
         self._entities: list[tuple[str, str, Ints]] = []
-        self.count = 0
+        self.given = frozenset(self.schema.predicates)
+        self.count = self.skipped_rows = 0
+        self.from_tables = False
+        """Whether some file held one predicate only, and so cannot be a world by itself."""
 
     def begin(self, source: str, world: str = "") -> int:
         """Start a section: say which file and which world the next atoms belong to."""
@@ -59,9 +62,10 @@ class Facts:
         self._sections.append((source, world))
         return len(self._sections) - 1
 
-    def rename_world(self, world: str) -> None:
-        """Move the atoms since `begin` to another world."""
-        self._sections[-1] = (self._sections[-1][0], world)
+    def name_world(self, section: int, world: str) -> None:
+        """Give a section's atoms a world of their own, unless they have one."""
+        source, named = self._sections[section]
+        self._sections[section] = source, named or world
 
     def add(self, predicate: str, args: Sequence[str], weight: float = 1.0, line: int = 0) -> None:
         rows = self._rows.get(predicate)
@@ -119,8 +123,8 @@ class Facts:
         source, line = self._sections[origin >> 32][0], origin & 0xFFFFFFFF
         return f"{source}, line {line}" if line else source
 
-    def build(self, names: Mapping[str, str] | None = None) -> Hypergraph:
-        """Type, sort and deduplicate the atoms. `names` gives the keys other names to show."""
+    def build(self) -> Hypergraph:
+        """Type, sort and deduplicate the atoms."""
         tables = {name: rows.table() for name, rows in self._rows.items()}
         signatures = infer_types(tables, self.schema.predicates)
         predicates = tuple(Predicate(*item) for item in sorted(signatures.items()))
@@ -166,7 +170,8 @@ class Facts:
             types=types,
             worlds=worlds,
             keys=keys,
-            names=[names.get(key, key) for key in keys] if names else keys,
+            names=keys,
+            open_world=not self.schema.predicates,
             entity_type=(entities // size % max(len(types), 1)).astype(np.int32),
             entity_world=(entities // size // max(len(types), 1)).astype(np.int32),
             atom_predicate=np.repeat(np.arange(len(predicates), dtype=np.int32), counts),

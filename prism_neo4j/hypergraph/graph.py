@@ -41,6 +41,8 @@ class Hypergraph:
     atom_start: Ints
     atom_args: Ints
     atom_weight: Floats
+    open_world: bool = False
+    """Whether the data came without declarations, as a knowledge graph or a projection does."""
 
     @property
     def entity_count(self) -> int:

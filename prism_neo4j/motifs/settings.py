@@ -1,9 +1,10 @@
 """What a user can set about mining. Only `epsilon` and `alpha` normally need a thought."""
 
-from dataclasses import dataclass, fields
-from typing import Any, Literal, get_args
+from dataclasses import asdict, dataclass
+from typing import Any, Literal
 
 from prism_neo4j.errors import InputError
+from prism_neo4j.settings import check_choices, flag, require
 from prism_neo4j.threads import available_cores
 
 Engine = Literal["numba", "numpy"]
@@ -13,6 +14,7 @@ PathTest = Literal["corrected", "printed"]
 Signatures = Literal["positions", "labels"]
 WalkBound = Literal["fewer", "full"]
 
+_HOW = ("workers", "engine")
 MAX_WALK_LENGTH = 16
 MAX_STEPS = 1 << 27
 """The most steps from one source: its walks are held in memory together."""
@@ -64,22 +66,10 @@ class MineSettings:
             if getattr(self, name) != getattr(MineSettings, name):
                 raise InputError(f"{flag(name)} does not apply to --method {self.method}; drop it.")
 
+    def outcome(self) -> dict[str, Any]:
+        """The settings that the result depends on."""
+        return {k: v for k, v in asdict(self).items() if k not in _HOW}
+
     @property
     def threads(self) -> int:
         return self.workers or available_cores()
-
-
-def flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
-
-
-def check_choices(settings: Any) -> None:
-    for field in fields(settings):
-        if (choices := get_args(field.type)) and isinstance(choices[0], str):
-            valid = getattr(settings, field.name) in choices
-            require(valid, settings, field.name, f"among {', '.join(choices)}")
-
-
-def require(valid: bool, settings: object, name: str, allowed: str) -> None:
-    if not valid:
-        raise InputError(f"{flag(name)} is {getattr(settings, name)}; give a value {allowed}.")

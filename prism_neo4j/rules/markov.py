@@ -132,7 +132,7 @@ def _rules(
 ) -> list[tuple[float, Rule]]:
     """The chosen clauses, each after its gain. A negative weight becomes a negated head."""
     examples, rules = search.examples, []
-    columns = search.clauses, search.features, search.fit.weights, search.gains()
+    columns = search.clauses, search.features, search.weights(), search.gains()
     for clause, feature, weight, gain in zip(*columns, strict=True):
         parts = search.parts(clause)
         rule = clauses.make_rule(predicate, signature, parts)

@@ -23,6 +23,10 @@ Clause = frozenset[tuple[int, int]]
 """Parts, each as its block and its number there."""
 
 
+def _unit(counts: Floats) -> float:
+    return max(1.0, counts.sum() / max(1, np.count_nonzero(counts)))
+
+
 class Search:
     def __init__(self, examples: Examples, blocks: list[Block], longest: int) -> None:
         self.examples, self._blocks, self._longest = examples, blocks, longest
@@ -64,6 +68,9 @@ class Search:
                 fits, key=lambda f: logistic.held_out_loss(f, self.features, true, weight, group)
             )
 
+    def weights(self) -> Floats:
+        return self.fit.weights / [_unit(self._counts(clause)) for clause in self.clauses]
+
     def gains(self) -> Floats:
         """What the log-likelihood would lose without each clause, to second order."""
         return self.fit.weights**2 / np.diag(self.fit.covariance) / 2
@@ -77,11 +84,16 @@ class Search:
     def _cost(self, clause: Clause) -> float:
         return RULE_COST + LITERAL_COST * self._size(clause)
 
-    def _vector(self, clause: Clause) -> Floats:
+    def _counts(self, clause: Clause) -> Floats:
         vector = np.ones(len(self.examples.true))
         for block, part in clause:
             vector *= self._blocks[block].vector(part)
         return vector
+
+    def _vector(self, clause: Clause) -> Floats:
+        """Counts in units of their mean, or the prior would favour literals that only multiply."""
+        counts = self._counts(clause)
+        return counts / _unit(counts)
 
     def _screen(self) -> list[Clause]:
         """Try one more part on each piece of a chosen clause, then on the best that this gives."""
@@ -145,7 +157,7 @@ class Search:
             if net[best] <= 0:
                 break
             clause, vector = self._shortened(pool[best], vectors[best]), vectors[best]
-            if any(np.array_equal(vector, feature) for feature in self.features):
+            if any(np.allclose(vector, feature) for feature in self.features):
                 continue
             features = np.vstack([self.features, vector])
             trial = self._fit(features, np.r_[fit.weights, 0.0])
@@ -163,7 +175,7 @@ class Search:
 
     def _shortened(self, clause: Clause, vector: Floats) -> Clause:
         for part in sorted(clause):
-            if np.array_equal(self._vector(clause - {part}), vector):
+            if np.allclose(self._vector(clause - {part}), vector):
                 clause -= {part}
         return clause
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from prism_neo4j.motifs.settings import check_choices, require
+from prism_neo4j.settings import check_choices, require
 
 MAX_LITERALS = 6
 
@@ -20,8 +20,6 @@ class LearnSettings:
     time_limit: float | None = None
 
     def __post_init__(self) -> None:
-        targets = (self.target,) if isinstance(self.target, str) else tuple(self.target)
-        object.__setattr__(self, "target", targets)
         check_choices(self)
         literals = self.max_literals is None or 2 <= self.max_literals <= MAX_LITERALS
         require(literals, self, "max_literals", f"from 2 to {MAX_LITERALS}")

@@ -41,8 +41,7 @@ class ServerStatus:
 
     @property
     def connection(self) -> Connection:
-        # Named, so that a NEO4J_DATABASE meant for another server does not apply.
-        return Connection(self.uri, self.username, self.password, "neo4j")
+        return Connection(self.uri, self.username, self.password, database="")
 
 
 class LocalServer:

@@ -73,6 +73,11 @@ class Database:
         with self._session(neo4j.READ_ACCESS) as session:
             return session.execute_read(work)
 
+    def stream(self, query: str, /, **parameters: Any) -> Iterator[tuple[Any, ...]]:
+        """Yield rows as the server sends them. This is never retried, since rows were given out."""
+        with self._session(neo4j.READ_ACCESS) as session:
+            yield from map(tuple.__iter__, session.run(query, parameters))
+
     def write(self, query: str, /, **parameters: Any) -> list[Row]:
         return self.transaction(lambda run: run(query, **parameters))
 
@@ -88,7 +93,12 @@ class Database:
         with self._session(neo4j.WRITE_ACCESS) as session:
             try:
                 return session.execute_write(adapted)
-            except exceptions.IncompleteCommit:
+            except (exceptions.IncompleteCommit, exceptions.ClientError) as error:
+                # Either the outcome is unknown, or someone deleted a node that we were linking.
+                if isinstance(error, exceptions.ClientError) and "EntityNotFound" not in str(
+                    error.code
+                ):
+                    raise
                 return session.execute_write(adapted)
 
     @contextmanager
@@ -124,7 +134,11 @@ class Database:
                 f"The database refused the operation ({detail.rstrip('.')}); "
                 "use an account that may write, or a command with --read-only."
             )
-        if isinstance(error, exceptions.TransientError) or ".Transaction." in code:
+        if (
+            isinstance(error, exceptions.TransientError)
+            or ".Transaction." in code
+            or "NotFound" in code
+        ):
             return UnavailableError(f"The database gave up ({detail.rstrip('.')}); try again.")
         if isinstance(error, exceptions.Neo4jError):
             return PrismError(

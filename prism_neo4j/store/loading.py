@@ -118,7 +118,8 @@ def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) 
     return change
 
 
-def batches(items: Sequence[Item], size: int = BATCH) -> Iterator[Sequence[Item]]:
+def batches(items: Sequence[Item], size: int = 0) -> Iterator[Sequence[Item]]:
+    size = size or BATCH
     return (items[first : first + size] for first in range(0, len(items), size))
 
 

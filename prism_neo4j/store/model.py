@@ -3,10 +3,12 @@
 import base64
 import hashlib
 import json
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
+from typing import Any
 
 from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.store.database import Database
+from prism_neo4j.store.projection import Projection
 
 FORMAT_VERSION = 1
 MAX_GRAPH_NAME = 200
@@ -24,6 +26,8 @@ UNIQUE = {
     "PrismPrediction": "key",
 }
 LABELS = (*UNIQUE, "PrismPredicate", "PrismSlot", "PrismLiteral")
+RELATIONSHIPS = ("PRISM_ARG", "PRISM_MEMBER", "PRISM_SOURCE", "PRISM_ABOUT")
+"""Those that can touch a user's node."""
 
 _RECORD = """
 MATCH (g:PrismGraph {name: $name})
@@ -44,7 +48,13 @@ class GraphRecord:
     declared: frozenset[str]
     """The predicates whose types came from a schema. The others' were inferred."""
     current: str | None
-    properties: dict[str, object]
+    properties: dict[str, Any]
+
+    @property
+    def projection(self) -> Projection | None:
+        if self.kind != "projected":
+            return None
+        return Projection(**{f.name: self.properties.get(f.name) for f in fields(Projection)})  # type: ignore[arg-type]
 
 
 def ensure_constraints(database: Database) -> None:
@@ -55,12 +65,16 @@ def ensure_constraints(database: Database) -> None:
         database.transaction(
             lambda run: [
                 run(
-                    f"CREATE CONSTRAINT prism_{label[5:].lower()} IF NOT EXISTS "
+                    f"CREATE CONSTRAINT {constraint_name(label)} IF NOT EXISTS "
                     f"FOR (n:{label}) REQUIRE n.{key} IS UNIQUE"
                 )
                 for label, key in missing
             ]
         )
+
+
+def constraint_name(label: str) -> str:
+    return f"prism_{label[5:].lower()}"
 
 
 def check_name(name: str) -> None:

@@ -10,8 +10,11 @@ from prism_neo4j.store.anchors import Anchors, EntityAnchors
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
 from prism_neo4j.store.model import GraphRecord
-from prism_neo4j.store.reading import read_loaded
+from prism_neo4j.store.native import Native, NodeAnchors
+from prism_neo4j.store.projecting import Projected, project_scan
+from prism_neo4j.store.reading import check_ready, read_loaded
 from prism_neo4j.store.rule_queries import Dialect, Reified
+from prism_neo4j.store.scanning import Tokens, scan
 
 if TYPE_CHECKING:
     from prism_neo4j.rules.answers import Prediction
@@ -23,29 +26,53 @@ class NamedGraph:
     record: GraphRecord
     lease: Lease | None
     """None if the command must write nothing."""
-    _data: Hypergraph = field(init=False)
+    _data: Hypergraph | None = None
+    _projected: Projected | None = field(default=None, init=False)
 
     @property
     def name(self) -> str:
         return self.record.name
 
     def read(self, *, separate: bool = False) -> Hypergraph:
-        """A graph's worlds were settled when it was loaded, so `separate` changes nothing."""
-        self._data = read_loaded(self.database, self.record)
+        """Read the data, once. A graph's worlds are settled, so `separate` changes nothing."""
+        if self._data is None:
+            check_ready(self.record)
+            if projection := self.record.projection:
+                tokens = Tokens.read(self.database)
+                found = scan(self.database, projection, tokens)
+                self._projected = project_scan(found, projection, tokens)
+            self._data = (
+                self._projected.graph
+                if self._projected
+                else read_loaded(self.database, self.record)
+            )
         return self._data
 
+    def digest(self) -> str:
+        data = self.read()
+        return (self._projected or data).digest
+
     def anchors(self) -> Anchors:
-        return EntityAnchors(self.name, self._data)
+        data = self.read()
+        if not self._projected:
+            return EntityAnchors(self.name, data)
+        anchors = NodeAnchors(self.name, self._projected)
+        if self.lease:
+            anchors.prepare(self.lease)
+        return anchors
 
     def dialect(self) -> Dialect:
-        return Reified()
+        if self.record.projection:
+            self.read()
+        return Native(self._projected) if self._projected else Reified()
 
-    def store_predictions(self, kind: str, found: "Sequence[Prediction]", calibrated: bool) -> str:
+    def store_predictions(
+        self, run: str, kind: str, found: "Sequence[Prediction]", calibrated: bool
+    ) -> None:
         from prism_neo4j.store.prediction_writing import write_predictions
 
         assert self.lease
-        write_predictions(self.lease, self.current_run(), kind, found, self.anchors(), calibrated)
-        return self.current_run()
+        write_predictions(self.lease, run, kind, found, self.anchors(), calibrated)
 
     def current_run(self) -> str:
         if not self.record.current:

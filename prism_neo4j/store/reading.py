@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -58,7 +59,6 @@ def stored_keys(database: Database, label: str, graph: str, condition: str = "tr
 
 
 def read_loaded(database: Database, record: GraphRecord) -> Hypergraph:
-    check_ready(record)
     facts = Facts(Schema(dict(record.predicates)))
     add_stored(database, record, facts)
     after = get_graph(database, record.name)
@@ -66,10 +66,12 @@ def read_loaded(database: Database, record: GraphRecord) -> Hypergraph:
         raise UnavailableError(
             f"The graph {shorten(record.name)} was being loaded while it was read; try again."
         )
-    return facts.build()
+    return replace(facts.build(), open_world=not record.declared)
 
 
 def check_ready(record: GraphRecord) -> None:
+    if record.pending == "drop":
+        raise InputError(f"The graph {shorten(record.name)} is half dropped; run `drop` again.")
     if record.pending:
         raise UnavailableError(
             f"A load into the graph {shorten(record.name)} has not finished; "

@@ -15,7 +15,10 @@ class Dialect(Protocol):
     def entity(self, variable: str, kind: str) -> str:
         """A MATCH clause for any entity of a type."""
 
-    def differ(self, variable: str, constant: str) -> str: ...
+    def is_value(self, kind: str) -> bool:
+        """Whether a type's entities are values, which atoms can test but not bind."""
+
+    def differ(self, variable: str, kind: str, constant: str) -> str: ...
     def together(self, first: str, other: str) -> str: ...
 
 
@@ -37,7 +40,10 @@ class Reified:
         fields = f"graph: $graph, type: {string(kind)}"
         return f"MATCH ({variable}:PrismEntity {{{fields}}}) WHERE {variable}.retired IS NULL"
 
-    def differ(self, variable: str, constant: str) -> str:
+    def is_value(self, kind: str) -> bool:
+        return False
+
+    def differ(self, variable: str, kind: str, constant: str) -> str:
         return f"{variable}.name <> {string(constant)}"
 
     def together(self, first: str, other: str) -> str:
@@ -59,7 +65,7 @@ def rule_query(rule: Rule, dialect: Dialect) -> str:
 
     def differ(a: Term, b: Term) -> str:
         return (
-            dialect.differ(term_text(a), b)
+            dialect.differ(term_text(a), rule.types[int(a)], b)
             if isinstance(b, str)
             else f"{term_text(a)} <> {term_text(b)}"
         )
@@ -67,8 +73,12 @@ def rule_query(rule: Rule, dialect: Dialect) -> str:
     names = [term_text(variable) for variable in range(len(rule.types))]
     positive = [literal for literal in rule.body if not literal.negated]
     bound = {variable for literal in positive for variable in literal.variables}
-    lines = [dialect.atom(literal) for literal in positive]
-    lines += [dialect.entity(names[v], kind) for v, kind in enumerate(rule.types) if v not in bound]
+    values = {v for v, kind in enumerate(rule.types) if dialect.is_value(kind)}
+    lines = [dialect.entity(names[v], rule.types[v]) for v in sorted(values)]
+    lines += [dialect.atom(literal) for literal in positive]
+    lines += [
+        dialect.entity(names[v], k) for v, k in enumerate(rule.types) if v not in bound | values
+    ]
     checks = [holds(literal) for literal in rule.body if literal.negated]
     checks += [differ(*pair) for pair in rule.unequal]
     checks += filter(None, (dialect.together(names[0], other) for other in names[1:]))

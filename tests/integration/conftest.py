@@ -13,6 +13,11 @@ from tests.graphs import classroom, db_text
 @pytest.fixture(scope="session")
 def server(tmp_path_factory):
     local = LocalServer(tmp_path_factory.mktemp("server home"))
+    conf = local.home / f"neo4j-{local.status().version}" / "conf"
+    conf.mkdir(parents=True)
+    # Nothing may assume the database's name, or need much memory for a transaction.
+    settings = "initial.dbms.default_database=films\ndb.memory.transaction.max=64m\n"
+    (conf / "extra.conf").write_text(settings)
     try:
         local.start()
         yield local

@@ -1,5 +1,6 @@
 """Exports, read by our own reader and by the other systems' real ones."""
 
+import json
 import subprocess
 from pathlib import Path
 from urllib.parse import unquote
@@ -104,19 +105,17 @@ def test_psl_parses_and_grounds_the_export(learnt, write, tmp_path):
     declared = [
         line.split()[1].rstrip(":") for line in text.splitlines() if line.startswith("//   ")
     ]
-    data = [
-        "predicates:",
-        *(f"  {d}: {'closed' if d.startswith('IS_') else 'open'}" for d in declared),
-    ]
-    data += ["observations:", f"  IS_my_type: {write('things.txt', 'a')}"]
-    data += [
-        f"  has: {write('has.txt', 'a' + chr(9) + ODD[0])}",
-        "targets:",
-        f"  is_odd_: {write('t.txt', 'a')}",
-    ]
+    data = {name: {} for name in declared} | {
+        "IS_my_type/1": {"observations": [["a"], ["b"]]},
+        "has/2": {"observations": [["a", ODD[0]]]},
+        "is_odd_/1": {"targets": [["a"], ["b"]]},
+    }
+    rules = [line for line in text.splitlines() if not line.startswith("//")]
+    options = {"runtime.inference.output.results.dir": "out"}
+    config = {"rules": [*rules, "0.001: !is_odd_(X) ^2"], "predicates": data, "options": options}
     (jar,) = Path(pslpython.__file__).parent.rglob("*.jar")
-    files = "--model", write("m.psl", text), "--data", write("m.data", "\n".join(data))
-    command = [find_java((17, 21)), "-jar", jar, "--infer", *files, "--output", "out"]
+    command = [find_java((17, 21)), "-jar", jar, write("config.json", json.dumps(config))]
     done = subprocess.run(command, capture_output=True, text=True, cwd=tmp_path, check=False)
     assert done.returncode == 0, done.stdout + done.stderr
-    assert float(next(tmp_path.glob("out/*")).read_text().split()[1]) > 0.9
+    values = dict(map(str.split, next(tmp_path.glob("out/*")).read_text().splitlines()))
+    assert float(values["a"]) > 0.9 > 0.1 > float(values["b"])

@@ -1,0 +1,44 @@
+"""Define a projected graph, and remove any graph."""
+
+from dataclasses import asdict
+
+from prism_neo4j.errors import InputError, shorten
+from prism_neo4j.store import runs
+from prism_neo4j.store.database import Database
+from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.model import FORMAT_VERSION, UNIQUE, constraint_name, find_graph, key_prefix
+from prism_neo4j.store.projection import Projection
+
+_DEFINE = """
+MERGE (g:PrismGraph {name: $graph})
+ON CREATE SET g.format_version = $version, g.kind = 'projected', g.created = datetime()
+SET g += $fields, g.pending = null
+"""
+
+
+def define_projection(lease: Lease, projection: Projection) -> None:
+    record = find_graph(lease.database, lease.graph)
+    if record and record.kind != "projected":
+        raise InputError(
+            f"The graph {shorten(record.name)} holds loaded files; drop it, or use another name."
+        )
+    if not record or record.projection != projection or record.pending:
+        lease.write(_DEFINE, graph=lease.graph, version=FORMAT_VERSION, fields=asdict(projection))
+
+
+def drop_graph(lease: Lease) -> None:
+    """The graph's own node goes last, so that an interrupted drop can be run again."""
+    graph = "MATCH (n:PrismGraph {name: $graph})"
+    lease.write(f"{graph} SET n.pending = 'drop'", graph=lease.graph)
+    for run in runs.list_runs(lease.database, lease.graph):
+        runs.delete_run(lease, run["id"])
+    runs.clear_debris(lease)
+    for label in ("PrismAtom", "PrismEntity"):
+        runs.delete_nodes(lease, runs.WITH_PREFIX % label, prefix=key_prefix(lease.graph))
+    runs.delete_nodes(lease, graph, child="DECLARES", graph=lease.graph)
+
+
+def drop_unused_constraints(database: Database) -> None:
+    if not database.read("MATCH (n:PrismGraph|PrismLease) RETURN 1 AS one LIMIT 1"):
+        statements = [f"DROP CONSTRAINT {constraint_name(label)} IF EXISTS" for label in UNIQUE]
+        database.transaction(lambda run: [run(statement) for statement in statements])
