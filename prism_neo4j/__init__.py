@@ -9,9 +9,11 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from prism_neo4j.api.demo import DemoResult, demo
     from prism_neo4j.api.evaluation import Evaluation, evaluate_folds
+    from prism_neo4j.api.explaining import Explanation, explain, explain_concept
     from prism_neo4j.api.history import Runs
     from prism_neo4j.api.jobs import JobResult, run_job
     from prism_neo4j.api.learning import LearnResult, learn
+    from prism_neo4j.api.link_evaluation import evaluate_triples
     from prism_neo4j.api.loading import LoadResult, load
     from prism_neo4j.api.mining import MineResult, estimate, mine
     from prism_neo4j.api.models import export_rules, read_model
@@ -28,6 +30,7 @@ if TYPE_CHECKING:
         UnavailableError,
     )
     from prism_neo4j.formats.settings import ReadSettings
+    from prism_neo4j.motifs.contrast import ConceptExplanation
     from prism_neo4j.motifs.estimate import Estimate
     from prism_neo4j.motifs.results import Concept, Motif
     from prism_neo4j.motifs.settings import MineSettings
@@ -41,10 +44,12 @@ if TYPE_CHECKING:
 __all__ = [
     "AccessError",
     "Concept",
+    "ConceptExplanation",
     "Connection",
     "DemoResult",
     "Estimate",
     "Evaluation",
+    "Explanation",
     "InputError",
     "JobResult",
     "LearnResult",
@@ -72,6 +77,9 @@ __all__ = [
     "drop",
     "estimate",
     "evaluate_folds",
+    "evaluate_triples",
+    "explain",
+    "explain_concept",
     "export_rules",
     "learn",
     "load",
@@ -86,9 +94,11 @@ __all__ = [
 _MODULES = {
     "api.demo": ("DemoResult", "demo"),
     "api.evaluation": ("Evaluation", "evaluate_folds"),
+    "api.explaining": ("Explanation", "explain", "explain_concept"),
     "api.history": ("Runs",),
     "api.jobs": ("JobResult", "run_job"),
     "api.learning": ("LearnResult", "learn"),
+    "api.link_evaluation": ("evaluate_triples",),
     "api.loading": ("LoadResult", "load"),
     "api.mining": ("MineResult", "estimate", "mine"),
     "api.models": ("export_rules", "read_model"),
@@ -99,6 +109,7 @@ _MODULES = {
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),
+    "motifs.contrast": ("ConceptExplanation",),
     "motifs.estimate": ("Estimate",),
     "motifs.results": ("Concept", "Motif"),
     "motifs.settings": ("MineSettings",),

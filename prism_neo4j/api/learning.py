@@ -19,6 +19,7 @@ from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
 from prism_neo4j.rules.evidence import Evidence
 from prism_neo4j.rules.job import Job
+from prism_neo4j.rules.knowledge import learn_ranking
 from prism_neo4j.rules.markov import learn_markov
 from prism_neo4j.rules.model import Model
 from prism_neo4j.rules.settings import LearnSettings
@@ -28,6 +29,8 @@ if TYPE_CHECKING:
 
 log = logging.getLogger(__name__)
 SHOWN = 20
+MINING_SHARE = 0.25
+"""Of a time limit. The motifs found by then are used."""
 
 
 @dataclass(frozen=True)
@@ -101,10 +104,20 @@ def learn_hypergraph(
         log.debug("Learning rules for %d predicates.", len(job.heads))
         if ((data.atom_weight > 0) & (data.atom_weight != 1)).any():
             log.warning("Weights steer the walks only; rules take every weighted atom as true.")
-        mined = mine_hypergraph(data, mining, watch)
+        mined = mine_hypergraph(data, mining, watch, stop=lambda: job.out_of_time(MINING_SHARE))
         job = replace(job, catalog=mined.catalog if settings.patterns == "motifs" else None)
-        model = learn_markov(job)
+        model = learn_ranking(job) if _is_open(data, settings) else learn_markov(job)
+    if (skipped := data.entity_count - mined.counts["sources"]) and job.out_of_time(MINING_SHARE):
+        note = f"The time limit left {skipped:,} source(s) unmined."
+        model = replace(model, left_out=(note, *model.left_out))
     for note in model.left_out:
         log.warning(note)
     echoed = {**mining.outcome(), **asdict(settings), "target": list(settings.target)}
     return mined, replace(model, settings=echoed)
+
+
+def _is_open(data: Hypergraph, settings: LearnSettings) -> bool:
+    """Undeclared triples and projections are incomplete by nature. Other data says all it knows."""
+    if settings.world != "auto":
+        return settings.world == "open"
+    return data.open_world and any(len(types) == 2 for _, types in data.predicates)

@@ -1,7 +1,7 @@
 """The steps that `mine` and `learn` share: mining a hypergraph, and publishing a run."""
 
 import tempfile
-from collections.abc import Iterator, Mapping, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
 from functools import cache
@@ -52,7 +52,12 @@ def warm_up(settings: MineSettings, *, files: bool = False, rules: bool = False)
 
 
 def mine_hypergraph(
-    graph: Hypergraph, settings: MineSettings, watch: Stopwatch, out: Path | None = None
+    graph: Hypergraph,
+    settings: MineSettings,
+    watch: Stopwatch,
+    out: Path | None = None,
+    *,
+    stop: Callable[[], bool] = lambda: False,
 ) -> Mined:
     """Mine all sources. With `out`, their results go to files in it as they come."""
     with watch.phase("partition"):
@@ -83,6 +88,8 @@ def mine_hypergraph(
                 file.write(text.data)
             done += len(batch)
             progress.report("Mining", done, graph.entity_count)
+            if stop():
+                break
     with watch.phase("collect"):
         catalog = collector.finish()
     counts = {

@@ -22,6 +22,7 @@ from prism_neo4j.rules.evidence import Evidence
 from prism_neo4j.rules.inference import Inference
 from prism_neo4j.rules.model import Model
 from prism_neo4j.rules.questions import Question, Scorer
+from prism_neo4j.rules.ranking import Ranker
 
 if TYPE_CHECKING:
     from prism_neo4j.store.named import NamedGraph
@@ -75,7 +76,8 @@ class Predictor:
         asked = self._questions(query, top)
         scorer = self._scorer(asked)
         found = (questions.missing(self._evidence, scorer, q, top) for q in asked)
-        return self._named(scorer, questions.best(chain.from_iterable(found), top))
+        ranked = questions.best(chain.from_iterable(found), top)
+        return self._named(scorer, [item for item in ranked if self.calibrated or item[0] > 0])
 
     def suspect(self, query: Queries = (), top: int = DEFAULT_TOP) -> list[Prediction]:
         """The stated facts that the rules find least plausible."""
@@ -119,6 +121,13 @@ class Predictor:
             self._evidence, scorer, asked.predicate, tuple(rows[0].tolist()), score, reasons
         )
 
+    def stated(self, fact: Prediction) -> bool | None:
+        """What the data says of a fact: true, false, or nothing."""
+        value = questions.Stated(self._evidence, fact.predicate).values(np.array([fact.entities]))[
+            0
+        ]
+        return None if value < 0 else bool(value)
+
     def _named(
         self, scorer: Scorer, found: list[tuple[float, str, tuple[int, ...]]]
     ) -> list[Prediction]:
@@ -129,6 +138,9 @@ class Predictor:
 
     def _scorer(self, asked: list[Question], hide: bool = False) -> Scorer:
         names = tuple(sorted({question.predicate for question in asked}))
+        if self.model.kind == "ranking":
+            names, hide = (), False
+            self._scorers.setdefault((names, hide), Ranker(self.model, self._evidence))
         if (names, hide) not in self._scorers:
             self._scorers[names, hide] = Inference(
                 self.model, self._evidence, names, hide=hide, seed=self._seed

@@ -8,7 +8,18 @@ from typing import Annotated
 
 import typer
 
-from prism_neo4j.cli import data, demo, jobs, mining, predicting, query, rules, server, terminal
+from prism_neo4j.cli import (
+    data,
+    demo,
+    explaining,
+    jobs,
+    mining,
+    predicting,
+    query,
+    rules,
+    server,
+    terminal,
+)
 from prism_neo4j.errors import PrismError
 
 _LISTS = ("--labels", "--types", "--properties", "--hyperedges")
@@ -26,6 +37,7 @@ app.command()(data.project)
 app.command()(mining.mine)
 app.command()(rules.learn)
 app.command()(predicting.predict)
+app.command()(explaining.explain)
 app.command()(rules.evaluate)
 app.command()(query.query)
 app.command()(rules.export)

@@ -115,7 +115,7 @@ READING = Group(
     ReadSettings,
     {
         "Reading files": {
-            "format": "What the files hold, where their ending and content leave it open.",
+            "layout": "What the files hold, where their ending and content leave it open.",
             "columns": "A predicate from a table, as PREDICATE=FILE:COLUMN,COLUMN@TYPE or just "
             "COLUMN,COLUMN. May be repeated.",
             "header": "Whether the first row names the columns.",

@@ -1,7 +1,7 @@
 """The commands that learn rules, judge them and export them."""
 
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
 import typer
 
@@ -67,17 +67,32 @@ def evaluate(
     ] = None,
     *,
     schema: options.Schema = None,
+    train: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Triples to learn from.")
+    ] = None,
+    valid: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Triples to filter out.")
+    ] = None,
+    test: Annotated[Path | None, typer.Option(metavar="FILE", help="Triples to rank.")] = None,
+    ranks: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write each test triple's ranks here.")
+    ] = None,
     json: options.Json = False,
     settings: prism.LearnSettings,
     mining: prism.MineSettings,
     reading: prism.ReadSettings,
 ) -> None:
     """Learn on part of the data, and measure how well the rules predict the rest."""
-    if not folds or not schema:
-        raise prism.InputError("Nothing to evaluate; give folds with --schema.")
-    result = prism.evaluate_folds(
-        folds, schema=schema, reading=reading, settings=settings, mining=mining
-    )
+    shared: dict[str, Any] = {"reading": reading, "settings": settings, "mining": mining}
+    if folds and schema and not (train or valid or test or ranks):
+        result = prism.evaluate_folds(folds, schema=schema, **shared)
+    elif train and valid and test and not (folds or schema):
+        result = prism.evaluate_triples(train=train, valid=valid, test=test, ranks=ranks, **shared)
+    else:
+        raise prism.InputError(
+            "These options do not make one evaluation; "
+            "give folds with --schema, or --train, --valid and --test."
+        )
     if json:
         print_json(result.to_dict())
         return

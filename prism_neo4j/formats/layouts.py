@@ -58,10 +58,10 @@ def find_layout(source: str, stem: str, sample: Sequence[Row], settings: ReadSet
     known = [role for role in roles if role]
     named = len(set(known)) == len(known) and {"from", "to"} <= set(known)
     # A header's cells are not numbers, and do not come again below.
-    recurs = bool(set(first) & {cell for cells in body for cell in cells})
+    recurs = bool(set(first) & {cell for cells in body for cell in cells if cell})
     data_like = recurs or any(re.fullmatch(NUMBER, cell) for cell in first)
     choices = [c for c in settings.columns if _parts(c)[1] in (None, stem)]
-    layout: str = "table" if choices else settings.format
+    layout: str = "table" if choices else settings.layout
     header = settings.header == "yes" or (settings.header == "auto" and named and not recurs)
     if layout == "auto":
         headless = settings.header == "no" or (
@@ -76,7 +76,7 @@ def find_layout(source: str, stem: str, sample: Sequence[Row], settings: ReadSet
         if layout == "table" and settings.header == "auto" and (headless or data_like):
             raise InputError(
                 f"{where}: this row has {len(first)} cell(s), so it is not a triple or an edge; "
-                "correct it, or use --format table with --header yes or no."
+                "correct it, or use --layout table with --header yes or no."
             )
     if layout == "table":
         header = settings.header != "no"
@@ -100,7 +100,7 @@ def find_layout(source: str, stem: str, sample: Sequence[Row], settings: ReadSet
         )
         if len(first) not in (len(roles), len(roles) - 1):
             raise InputError(
-                f"{where}: {len(first)} cell(s) do not fit --format {layout}; correct one."
+                f"{where}: {len(first)} cell(s) do not fit --layout {layout}; correct one."
             )
     if unread := [name for name, role in zip(first, roles, strict=False) if name and not role]:
         log.warning(
@@ -121,7 +121,7 @@ def _check_triples(where: str, rows: list[list[str]]) -> None:
         columns[0] & columns[1]
     ) > len(columns[1]):
         raise InputError(
-            f"{where}: these rows may be weighted edges or triples; settle it with --format."
+            f"{where}: these rows may be weighted edges or triples; settle it with --layout."
         )
 
 

@@ -75,7 +75,7 @@ def read_sources(
         raise InputError(
             f"--columns {shorten(unused)} fits no table; name a file without its ending."
         )
-    if not tabular and replace(settings, format="auto", encoding=None) != ReadSettings():
+    if not tabular and replace(settings, layout="auto", encoding=None) != ReadSettings():
         raise InputError("The options for tables do not apply to files of atoms; drop them.")
     if separate and len(sources) > 1 and not facts.from_tables:
         for section, name in sections:
@@ -88,8 +88,8 @@ def _stem(path: Path) -> str:
 
 def _format(path: Path, settings: ReadSettings) -> str:
     suffix = Path(path.name.lower().removesuffix(".gz")).suffix
-    if settings.format != "auto" or suffix in _BY_SUFFIX:
-        return settings.format if settings.format != "auto" else _BY_SUFFIX[suffix]
+    if settings.layout != "auto" or suffix in _BY_SUFFIX:
+        return settings.layout if settings.layout != "auto" else _BY_SUFFIX[suffix]
     with closing(read_lines(path, settings.encoding, quiet=True)) as lines:
         return _sniff(line.strip() for _, line in islice(lines, 200))
 

@@ -10,7 +10,7 @@ from prism_neo4j.settings import check_choices, require
 class ReadSettings:
     """The fields mirror the reading options of the commands that take files."""
 
-    format: Literal["auto", "alchemy", "prolog", "triples", "edges", "table"] = "auto"
+    layout: Literal["auto", "alchemy", "prolog", "triples", "edges", "table"] = "auto"
     columns: tuple[str, ...] = ()
     header: Literal["auto", "yes", "no"] = "auto"
     delimiter: str | None = None
@@ -26,4 +26,4 @@ class ReadSettings:
             len(self.delimiter) == 1 and self.delimiter not in '"\r\n'
         )
         require(valid, self, "delimiter", "of one character, or tab")
-        require(not self.columns or self.format in ("auto", "table"), self, "format", "of table")
+        require(not self.columns or self.layout in ("auto", "table"), self, "layout", "of table")

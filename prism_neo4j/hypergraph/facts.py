@@ -123,8 +123,8 @@ class Facts:
         source, line = self._sections[origin >> 32][0], origin & 0xFFFFFFFF
         return f"{source}, line {line}" if line else source
 
-    def build(self) -> Hypergraph:
-        """Type, sort and deduplicate the atoms."""
+    def build(self, *, inferred: bool = False) -> Hypergraph:
+        """Type, sort and deduplicate the atoms. `inferred`: the schema was not the user's."""
         tables = {name: rows.table() for name, rows in self._rows.items()}
         signatures = infer_types(tables, self.schema.predicates)
         predicates = tuple(Predicate(*item) for item in sorted(signatures.items()))
@@ -165,13 +165,14 @@ class Facts:
         ]
         counts = np.array([len(args) for args, _ in relations], np.int64)
         arities = np.array([len(p.types) for p in predicates], np.int64)
+        plain = len(worlds) == 1 and set(arities) == {2} and all(w.all() for _, w in relations)
         return Hypergraph(
             predicates=predicates,
             types=types,
             worlds=worlds,
             keys=keys,
             names=keys,
-            open_world=not self.schema.predicates,
+            open_world=plain and (inferred or not self.schema.predicates),
             entity_type=(entities // size % max(len(types), 1)).astype(np.int32),
             entity_world=(entities // size // max(len(types), 1)).astype(np.int32),
             atom_predicate=np.repeat(np.arange(len(predicates), dtype=np.int32), counts),

@@ -42,7 +42,7 @@ class Hypergraph:
     atom_args: Ints
     atom_weight: Floats
     open_world: bool = False
-    """Whether the data came without declarations, as a knowledge graph or a projection does."""
+    """Whether the data is a projection, or true triples that came without a schema."""
 
     @property
     def entity_count(self) -> int:

@@ -56,6 +56,12 @@ def walk(steps: Steps, source: int, key: np.uint64, length: int, count: int) -> 
     return Walks(nodes, signatures)
 
 
+def step_labels(walks: Walks) -> Ints:
+    """Recover each step's label from the fingerprints, whose every step can be undone."""
+    before = np.vstack([np.ones_like(walks.signatures[:1]), walks.signatures[:-1]])
+    return walks.signatures * np.uint64(pow(int(GOLDEN), -1, 1 << 64)) - before
+
+
 def walk_numpy(
     steps_at: Callable[[Ints], tuple[Steps, Ints]],
     source: int,

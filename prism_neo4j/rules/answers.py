@@ -16,7 +16,8 @@ class Reason:
     rule: Rule
     count: int
     evidence: tuple[Literal, ...]
-    entities: tuple[tuple[int, ...], ...] = field(repr=False)
+    keyed: tuple[Literal, ...] = field(repr=False)
+    """The evidence by the entities' keys, which tell namesakes apart."""
 
     @property
     def text(self) -> str:
@@ -49,21 +50,16 @@ def prediction(
     graph = evidence.graph
     world = int(graph.entity_world[row[0]])
     fired = scorer.fired(predicate, row)[:reasons] if reasons else []
-    found = tuple(_reason(evidence, rule, count, row, world) for rule, count in fired)
+    found = tuple(_reason(evidence, rule, count, row) for rule, count in fired)
     return Prediction(
         predicate, tuple(graph.names[e] for e in row), score, graph.worlds[world], found, row
     )
 
 
-def _reason(evidence: Evidence, rule: Rule, count: int, row: tuple[int, ...], world: int) -> Reason:
+def _reason(evidence: Evidence, rule: Rule, count: int, row: tuple[int, ...]) -> Reason:
     (values,) = evidence.groundings(rule, row).tolist()
-    names, literals, entities = evidence.graph.names, [], []
-    for literal in rule.body:
-        args = [
-            values[term] if isinstance(term, int) else evidence.entity(world, kind, term)
-            for term, kind in zip(literal.args, evidence.signatures[literal.predicate], strict=True)
-        ]
-        shown = (names[e] if e < len(names) else t for e, t in zip(args, literal.args, strict=True))
-        literals.append(literal._replace(args=tuple(shown)))
-        entities.append(tuple(args))
-    return Reason(rule, count, tuple(literals), tuple(entities))
+    named, keyed = (
+        tuple(literal.renamed({v: texts[e] for v, e in enumerate(values)}) for literal in rule.body)
+        for texts in (evidence.graph.names, evidence.graph.keys)
+    )
+    return Reason(rule, count, named, keyed)

@@ -10,7 +10,8 @@ from prism_neo4j.primitives import combine, hash_table, zeros
 
 # A program is a header, then the slots of its inputs and of its outputs; then for each slot its
 # constant (or -1) and the mask of earlier slots that it must differ from; then its steps.
-SLOTS, STEPS, WIDTH, INPUTS, OUTPUTS, HEADER = range(6)
+# RESUME is the step to go back to after a grounding.
+SLOTS, STEPS, WIDTH, INPUTS, OUTPUTS, RESUME, HEADER = range(7)
 # A step is these fields, then the slot of each argument.
 OPERATION, PLACE, ANCHOR, NEXT, FRESH, ARITY, ARGS = range(7)
 DOMAIN, MATCH, ABSENT = range(3)
@@ -88,7 +89,7 @@ def join(
         if depth == steps:
             for i in range(code[at + OUTPUTS]):
                 out[found * size + i] = state[code[outputs + i]]
-            found, depth, entering = found + 1, depth - 1, False
+            found, depth, entering = found + 1, code[at + RESUME], False
             if (found + 1) * size > len(out):
                 break
             continue

@@ -35,8 +35,13 @@ def program(
     inputs: Sequence[tuple[Term, str]] = (),
     outputs: Sequence[tuple[Term, str]] = (),
     free: Sequence[int] = (),
+    *,
+    once: bool = False,
 ) -> list[int]:
-    """Inputs and outputs are terms with their types. `free` variables range over their type."""
+    """Inputs and outputs are terms with their types. `free` variables range over their type.
+
+    With `once`, the search does not look for more groundings that would only repeat the outputs.
+    """
     slots: dict[int | tuple[str, str], int] = {}
 
     def slot(term: Term, kind: str) -> int:
@@ -57,7 +62,7 @@ def program(
         raise InputError(f"A rule may have {joins.MAX_SLOTS} terms and literals at most; split it.")
     terms = list(slots)
     fixed = tuple(not isinstance(term, int) for term in terms)
-    template = _template(shape, fixed, tuple(pairs), *ends)
+    template = _template(shape, fixed, tuple(pairs), ends[0], ends[1], once)
     code = template.code.copy()
     for at, literal in template.literals:
         code[at] += vocabulary.places[literals[literal].predicate]
@@ -78,6 +83,7 @@ def _template(
     unequal: tuple[tuple[int, int], ...],
     inputs: tuple[int, ...],
     outputs: tuple[int, ...],
+    once: bool,
 ) -> _Template:
     """Order the steps: checks as early as possible, then joins that start from a variable."""
     width = joins.ARGS + max((len(args) for _, args in shape), default=0)
@@ -122,6 +128,10 @@ def _template(
     for pair in unequal:
         earlier, later = sorted(pair, key=bound.index)
         masks[later] |= 1 << earlier
-    header = [len(fixed), len(steps) // width, width, len(inputs), len(outputs)]
+    binding = enumerate(steps[joins.FRESH :: width])
+    resume = max(
+        (i for i, fresh in binding if not once or any(fresh >> s & 1 for s in outputs)), default=-1
+    )
+    header = [len(fixed), len(steps) // width, width, len(inputs), len(outputs), resume]
     code = [*header, *inputs, *outputs, *[-1] * len(fixed), *masks, *steps]
     return _Template(code, table, literals, domains)

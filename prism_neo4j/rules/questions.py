@@ -49,7 +49,7 @@ class Scored:
 
 def every_grounding(evidence: Evidence, scorer: Scorer, question: Question) -> Iterator[Scored]:
     """Stated atoms have the score 1 or 0."""
-    name, stated = question.predicate, _Stated(evidence, question.predicate)
+    name, stated = question.predicate, Stated(evidence, question.predicate)
     if (size := _size(evidence, question)) > MAX_LISTED:
         raise InputError(f"{shorten(name)} has {size:,} groundings, too many to list; use --top.")
     for world, rows in chunks(evidence, question):
@@ -59,7 +59,7 @@ def every_grounding(evidence: Evidence, scorer: Scorer, question: Question) -> I
 
 def missing(evidence: Evidence, scorer: Scorer, question: Question, top: int) -> Iterator[Scored]:
     """Score the groundings that the data does not state."""
-    name, stated = question.predicate, _Stated(evidence, question.predicate)
+    name, stated = question.predicate, Stated(evidence, question.predicate)
     if any(question.args) or _size(evidence, question) <= scorer.scan_limit:
         found = chunks(evidence, question)
     else:
@@ -92,7 +92,7 @@ def best(
     return [(sign * score, name, row) for score, name, row in sorted(kept)]
 
 
-class _Stated:
+class Stated:
     def __init__(self, evidence: Evidence, predicate: str) -> None:
         self._keys = [np.sort(row_keys(evidence.atoms(predicate, true=t))) for t in (False, True)]
 

@@ -69,7 +69,7 @@ class Search:
             )
 
     def weights(self) -> Floats:
-        return self.fit.weights / [_unit(self._counts(clause)) for clause in self.clauses]
+        return self.fit.weights / np.array([_unit(self._counts(c)) for c in self.clauses])
 
     def gains(self) -> Floats:
         """What the log-likelihood would lose without each clause, to second order."""

@@ -64,7 +64,7 @@ class NamedGraph:
     def dialect(self) -> Dialect:
         if self.record.projection:
             self.read()
-        return Native(self._projected) if self._projected else Reified()
+        return Native(self._projected) if self._projected else Reified(self.name)
 
     def store_predictions(
         self, run: str, kind: str, found: "Sequence[Prediction]", calibrated: bool

@@ -10,6 +10,7 @@ from prism_neo4j.store.anchors import EntityAnchors
 from prism_neo4j.store.database import quote
 from prism_neo4j.store.lease import Lease
 from prism_neo4j.store.loading import batches
+from prism_neo4j.store.model import LABELS
 from prism_neo4j.store.projecting import UNLABELLED, Projected
 from prism_neo4j.store.rule_queries import literal_tag, string
 from prism_neo4j.store.scanning import FINGERPRINT
@@ -98,6 +99,14 @@ class Native:
         else:
             pattern = nodes[0][:-1] + (f":{quote(name)})" if kind == "label" else ")")
         return f"MATCH {pattern}" + (f" WHERE {' AND '.join(checks)}" if checks else "")
+
+    def drawn(self, atom: Literal) -> str:
+        tag, kind = literal_tag(atom), self._projected.origins[atom.predicate].kind
+        shapes = {
+            "relationship": f"(c{tag}0)-[r{tag}]->()",
+            "hyperedge": f"(h{tag})--(n) WHERE NOT n:{'|'.join(LABELS)}",
+        }
+        return f"{self.atom(atom)}\nMATCH path = {shapes.get(kind, f'(c{tag}0)')} RETURN path"
 
     def entity(self, variable: str, kind: str) -> str:
         if self.is_value(kind):

@@ -2,7 +2,6 @@
 
 from collections.abc import Callable, Iterator
 from concurrent.futures import ThreadPoolExecutor
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -66,7 +65,7 @@ def read_loaded(database: Database, record: GraphRecord) -> Hypergraph:
         raise UnavailableError(
             f"The graph {shorten(record.name)} was being loaded while it was read; try again."
         )
-    return replace(facts.build(), open_world=not record.declared)
+    return facts.build(inferred=not record.declared)
 
 
 def check_ready(record: GraphRecord) -> None:

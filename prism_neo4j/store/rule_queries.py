@@ -1,5 +1,6 @@
 """A Cypher query for each rule, which returns the rule's groundings."""
 
+from collections.abc import Iterable
 from typing import Protocol
 
 from prism_neo4j.rules.model import Model
@@ -12,6 +13,9 @@ class Dialect(Protocol):
     def atom(self, literal: Literal) -> str:
         """A MATCH clause for the atom."""
 
+    def drawn(self, atom: Literal) -> str:
+        """A query that returns a ground atom's nodes and relationships as rows of `path`."""
+
     def entity(self, variable: str, kind: str) -> str:
         """A MATCH clause for any entity of a type."""
 
@@ -23,12 +27,20 @@ class Dialect(Protocol):
 
 
 class Reified:
-    """A loaded graph. The query takes its name as $graph."""
+    """A loaded graph. Without its name, the query takes that as $graph."""
+
+    def __init__(self, graph: str | None = None) -> None:
+        self._graph = "$graph" if graph is None else string(graph)
+
+    def drawn(self, atom: Literal) -> str:
+        return (
+            f"{self.atom(atom)}\nMATCH path = (a{literal_tag(atom)})-[:PRISM_ARG]->() RETURN path"
+        )
 
     def atom(self, literal: Literal) -> str:
         # Each atom has a variable of its own, named after the literal.
         node = "a" + literal_tag(literal)
-        fields = f"graph: $graph, predicate: {string(literal.predicate)}, negated: false"
+        fields = f"graph: {self._graph}, predicate: {string(literal.predicate)}, negated: false"
         args = (
             f"({node})-[:PRISM_ARG {{position: {i}}}]->"
             + (f"({term_text(term)})" if isinstance(term, int) else f"({{name: {string(term)}}})")
@@ -37,7 +49,7 @@ class Reified:
         return f"MATCH ({node}:PrismAtom {{{fields}}}), {', '.join(args)}"
 
     def entity(self, variable: str, kind: str) -> str:
-        fields = f"graph: $graph, type: {string(kind)}"
+        fields = f"graph: {self._graph}, type: {string(kind)}"
         return f"MATCH ({variable}:PrismEntity {{{fields}}}) WHERE {variable}.retired IS NULL"
 
     def is_value(self, kind: str) -> bool:
@@ -86,6 +98,12 @@ def rule_query(rule: Rule, dialect: Dialect) -> str:
         lines.append("WITH * WHERE " + "\n  AND ".join(checks))
     lines.append(f"RETURN DISTINCT {', '.join([*names, holds(rule.head)])} AS holds")
     return "\n".join(lines)
+
+
+def drawing_query(atoms: Iterable[Literal], dialect: Dialect) -> str:
+    """A query whose paths are these ground atoms, for Neo4j Browser to draw."""
+    parts = [dialect.drawn(atom) for atom in dict.fromkeys(atoms) if not atom.negated]
+    return "\nUNION\n".join(parts) or "UNWIND [] AS path RETURN path"
 
 
 def literal_tag(literal: Literal) -> str:

@@ -130,7 +130,8 @@ def test_a_dense_node_is_deleted_within_the_transaction_memory(cli, school, cyph
     for _ in range(10):
         cypher(
             "MATCH (:PrismRun {id: $run})-[:HAS_CONCEPT]->(c {rank: 1})-[:PRISM_MEMBER]->(e) "
-            "WITH c, e LIMIT 1 UNWIND range(1, 30000) AS i CREATE (c)-[:PRISM_MEMBER {name: 'x'}]->(e)",
+            "WITH c, e LIMIT 1 UNWIND range(1, 30000) AS i "
+            "CREATE (c)-[:PRISM_MEMBER {name: 'x'}]->(e)",
             run=run,
         )
     cli.ok("drop", "--graph", school)

@@ -150,7 +150,8 @@ def test_any_label_type_or_name_works(cli, empty, cypher):
     for name in odd:
         cypher(
             f"CREATE (a:{quote(name)} {{name: 'Alex', {quote(name)}: $long}}), "
-            f"(a)-[:{quote(name)}]->(a), (a)-[:TO]->(:{quote(name)} {{name: 'Alex'}}), (a)-[:TO]->()",
+            f"(a)-[:{quote(name)}]->(a), "
+            f"(a)-[:TO]->(:{quote(name)} {{name: 'Alex'}}), (a)-[:TO]->()",
             long="x" * 50_000,
         )
     options = [part for flag in ("--labels", "--types", "--properties") for part in (flag, *odd)]

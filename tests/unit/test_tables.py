@@ -61,7 +61,7 @@ def test_triples_as_people_save_them(write, name, content):
 def test_edge_lists(write):
     expected = {("follows", ("1", "2")): 0.5, ("follows", ("2", "3")): 1}
     assert listed(read(write("follows.csv", "Source;Target;Weight\n1;2;0,5\n2;3;"))) == expected
-    assert listed(read(write("follows.tsv", "1\t2\t.5\n2\t3\t1"), format="edges")) == expected
+    assert listed(read(write("follows.tsv", "1\t2\t.5\n2\t3\t1"), layout="edges")) == expected
     assert read(write("follows.txt", "1 2\n2 3")).entity_count == 3
 
 
@@ -98,7 +98,7 @@ def test_columns_that_share_names_share_a_type(write):
         ("a.tsv", "a\tr\tb\nc\tr\n", {}, "line 2: .*2 cells.*--skip-bad-rows"),
         ("a.tsv", "a\tr\tb\n\tr\tb\n", {}, "line 2: a cell is empty"),
         ("a.tsv", "a\nb\tr\tc\n", {}, "line 1: this row has one cell"),
-        ("a.tsv", "a\tb\t0.5\nb\ta\t2\n", {}, "weighted edges or triples.*--format"),
+        ("a.tsv", "a\tb\t0.5\nb\ta\t2\n", {}, "weighted edges or triples.*--layout"),
         ("a.tsv", "who\twhat\twhom\n" + "a\tr\tb\n" * 30, {}, "line 1: .*--header"),
         ("a.csv", "a,b;c\nd,e;f\n", {}, "--delimiter"),
         ("a.csv", 'from,to\na,b\n"c,d\n', {}, "line 3: a quoted cell"),
