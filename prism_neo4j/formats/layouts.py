@@ -80,7 +80,7 @@ def find_layout(source: str, stem: str, sample: Sequence[Row], settings: ReadSet
             )
     if layout == "table":
         header = settings.header != "no"
-    elif settings.header == "auto" and not header and not data_like and len(body) >= 20:
+    elif settings.header == "auto" and not header and not data_like and _stands_out(first, body):
         raise InputError(f"{where}: this row may be a header; settle it with --header yes or no.")
     if titles and not header:
         raise InputError(
@@ -113,6 +113,16 @@ def find_layout(source: str, stem: str, sample: Sequence[Row], settings: ReadSet
 
 def _trimmed(cells: list[str]) -> list[str]:
     return cells[: max(i for i, cell in enumerate(cells) if cell) + 1]
+
+
+def _stands_out(first: list[str], body: list[list[str]]) -> bool:
+    """Whether a row of plain words, none of which comes again, is unlike the many below it."""
+
+    def wordy(cells: list[str]) -> bool:
+        return all(re.fullmatch(r"[^\W\d]+( [^\W\d]+)*", cell) for cell in cells)
+
+    few_predicates = len(first) > 2 and len({tuple(cells[1:2]) for cells in body}) * 20 <= len(body)
+    return len(body) >= 20 and wordy(first) and (few_predicates or not any(map(wordy, body)))
 
 
 def _check_triples(where: str, rows: list[list[str]]) -> None:

@@ -58,6 +58,13 @@ def test_triples_as_people_save_them(write, name, content):
     assert listed(read(write(name, content))) == TRIPLES
 
 
+def test_a_first_triple_that_never_comes_again_is_no_header(write):
+    assert (
+        read(write("a.txt", "".join(f"/m/{i}\t/r/{i}\t/n/{i}\n" for i in range(50)))).atom_count
+        == 50
+    )
+
+
 def test_edge_lists(write):
     expected = {("follows", ("1", "2")): 0.5, ("follows", ("2", "3")): 1}
     assert listed(read(write("follows.csv", "Source;Target;Weight\n1;2;0,5\n2;3;"))) == expected
