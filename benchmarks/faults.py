@@ -116,6 +116,7 @@ class Trials:
 
     def _start(self):
         job = {"graph": self._graph, "keep": 1, "load": {"files": str(self._folder / "data.db")}}
+        job["mine"] = {"cache": str(self._folder / "cache")}
         ours, theirs = self._context.Pipe(duplex=False)
         process = self._context.Process(
             target=child, args=(job, self._server.status().connection, theirs)

@@ -4,7 +4,7 @@ WORKDIR /src
 COPY pyproject.toml README.md LICENSE ./
 COPY prism_neo4j prism_neo4j
 COPY cypher cypher
-RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir .
+RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir ".[dask,rust]"
 
 FROM python:3.12-slim
 COPY --from=build /opt/venv /opt/venv

@@ -23,7 +23,7 @@ services:
 
   prism:
     profiles: [cli]
-    build:
+    build: &image
       context: ..
       dockerfile: docker/Dockerfile
     environment:
@@ -35,6 +35,22 @@ services:
         condition: service_healthy
     volumes:
       - ${PRISM_DATA:-.}:/data
+      - kernels:/cache
+
+  # docker compose --profile dask up -d, then mine with --scheduler tcp://scheduler:8786
+  scheduler:
+    profiles: [dask]
+    build: *image
+    entrypoint: [dask, scheduler, --no-dashboard]
+
+  worker:
+    profiles: [dask]
+    build: *image
+    entrypoint: [dask, worker, "tcp://scheduler:8786", --no-dashboard]
+    depends_on: [scheduler]
+    deploy:
+      replicas: 2
+    volumes:
       - kernels:/cache
 
 volumes:

@@ -22,6 +22,9 @@ def mix(value: Any) -> Any:
     return value ^ (value >> np.uint64(31))
 
 
+mix_array = mix.py_func  # type: ignore[attr-defined]
+
+
 @kernel
 def combine(first: Any, second: Any) -> int:
     """Hash two 64-bit integers, in order, to one."""

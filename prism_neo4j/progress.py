@@ -1,5 +1,6 @@
 """Phase timings, and progress reports that the command line can subscribe to."""
 
+import sys
 import time
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
@@ -15,6 +16,16 @@ def report(task: str, done: int, total: int) -> None:
         notify(task, done, total)
 
 
+def _peak_mib() -> int:
+    if sys.platform == "win32":
+        return 0
+    import resource
+
+    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss >> (
+        20 if sys.platform == "darwin" else 10
+    )
+
+
 class Stopwatch:
     """Seconds by phase. Time in a nested phase is not counted in the outer one."""
 
@@ -22,6 +33,8 @@ class Stopwatch:
         self._started = self._mark = time.perf_counter()
         self._phases: dict[str, float] = {}
         self._stack: list[str] = []
+        self.peak_mib: dict[str, int] = {}
+        """The process's peak memory when each phase last ended."""
 
     @contextmanager
     def phase(self, name: str) -> Iterator[None]:
@@ -31,7 +44,7 @@ class Stopwatch:
             yield
         finally:
             self._charge()
-            self._stack.pop()
+            self.peak_mib[self._stack.pop()] = _peak_mib()
 
     def seconds(self) -> dict[str, float]:
         self._charge()

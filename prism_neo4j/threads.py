@@ -2,7 +2,7 @@
 
 import os
 from collections import deque
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Generator, Iterable
 from concurrent.futures import Future, ThreadPoolExecutor
 from typing import TypeVar
 
@@ -13,7 +13,7 @@ def available_cores() -> int:
     return len(os.sched_getaffinity(0)) if hasattr(os, "sched_getaffinity") else os.cpu_count() or 1
 
 
-def in_order(tasks: Iterable[Callable[[], Result]], threads: int) -> Iterator[Result]:
+def in_order(tasks: Iterable[Callable[[], Result]], threads: int) -> Generator[Result, None, None]:
     """Run tasks on threads, never far ahead of the consumer, so that results cannot pile up."""
     if threads == 1:
         yield from (task() for task in tasks)

@@ -28,6 +28,8 @@ def _own_environment(tmp_path_factory):
             if name.startswith("NEO4J_") or name == "PRISM_NEO4J_DEBUG":
                 patch.delenv(name)
         patch.setenv("PRISM_NEO4J_HOME", str(tmp_path_factory.mktemp("no-server")))
+        # Jobs keep their parts here. Compiled kernels stay in the real cache, found on import.
+        patch.setattr("prism_neo4j.api.job_file.PARTS", tmp_path_factory.mktemp("parts"))
         yield
 
 

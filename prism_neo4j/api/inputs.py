@@ -20,6 +20,9 @@ if TYPE_CHECKING:
     from prism_neo4j.store.database import Database
     from prism_neo4j.store.named import NamedGraph
 
+LONG_LINE = 100
+"""Bytes an atom that few files exceed, so a count from a file's size errs on the low side."""
+
 File = str | Path
 Files = Union[File, Sequence[File], "pandas.DataFrame", Mapping[str, "pandas.DataFrame"]]
 """Paths; a DataFrame of triples or edges; or DataFrames by the name of their predicate."""
@@ -53,6 +56,10 @@ class FileInput:
         empty = bool(known and facts.schema.constants)
         read_sources(self.sources, facts, self.settings, separate=separate, may_be_empty=empty)
         return facts
+
+    def least_atoms(self) -> int:
+        sizes = (source.stat().st_size for source in self.sources if isinstance(source, Path))
+        return sum(sizes) // LONG_LINE
 
     def read(self, *, separate: bool = False) -> Hypergraph:
         return self.facts(separate=separate).build()

@@ -8,6 +8,8 @@ from pathlib import Path
 from types import NoneType
 from typing import Any, get_args, get_origin
 
+import platformdirs
+
 from prism_neo4j.api.history import check_keep
 from prism_neo4j.api.inputs import FileInput
 from prism_neo4j.connection import Connection
@@ -16,11 +18,12 @@ from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.text import read_lines
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.rules.settings import LearnSettings
-from prism_neo4j.store.model import check_name
+from prism_neo4j.store.model import check_name, key_prefix
 from prism_neo4j.store.prediction_writing import MAX_STORED
 from prism_neo4j.store.projection import Projection
 
 DEFAULT_KEEP = 5
+PARTS = Path(platformdirs.user_cache_dir("prism_neo4j"), "parts")
 
 
 def _types(settings: type) -> dict[str, Any]:
@@ -97,7 +100,9 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
             f"[predict] needs learning, and a top from 1 to {MAX_STORED:,}; correct it."
         )
     projection = Projection(**tables["project"]) if "project" in data else None
-    mining = MineSettings(**tables["mine"])
+    # Nightly runs reuse unchanged parts by default. An empty path turns that off.
+    cache = tables["mine"].pop("cache", PARTS / key_prefix(data["graph"]))
+    mining = MineSettings(**tables["mine"], cache=str(folder / cache) if cache else None)
     return JobFile(
         data["graph"],
         keep,

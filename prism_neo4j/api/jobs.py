@@ -9,7 +9,7 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
-from prism_neo4j.api.inputs import connect
+from prism_neo4j.api.inputs import connect, unnamed
 from prism_neo4j.api.job_file import JobFile, read_job
 from prism_neo4j.api.learning import learn_hypergraph
 from prism_neo4j.api.pipeline import mine_hypergraph, publish_run, warm_up
@@ -22,7 +22,6 @@ from prism_neo4j.store.lease import leased
 from prism_neo4j.store.loading import load_facts
 from prism_neo4j.store.model import get_graph
 from prism_neo4j.store.named import NamedGraph
-from prism_neo4j.store.scanning import Tokens
 
 log = logging.getLogger(__name__)
 
@@ -54,18 +53,20 @@ def run_job(
         facts = plan.files.facts() if plan.files else None
         checked = facts.build() if facts else None
     with connect(plan.connection if connection in (None, Connection()) else connection) as database:
-        projection = plan.projection and Tokens.read(database).resolve(plan.projection)
-        if not facts and not projection:
+        trial = plan.projection and unnamed(database, plan.projection)
+        if not facts and not trial:
             get_graph(database, plan.graph)
         with leased(database, plan.graph) as lease:
             log.info("Loading.")
             with watch.phase("load"):
-                data = None
+                data = seen = None
                 if facts and checked:
                     data = load_facts(lease, facts, checked, replace=plan.replace).graph
-                elif projection:
-                    define_projection(lease, projection)
-            named = NamedGraph(database, get_graph(database, plan.graph), lease, data)
+                elif trial and trial.record.projection:
+                    seen = trial.projected()
+                    data = seen.graph
+                    define_projection(lease, trial.record.projection, seen)
+            named = NamedGraph(database, get_graph(database, plan.graph), lease, data, seen)
             with watch.phase("read"):
                 signature = _signature(plan, named.digest())
             # The newest run counts too, so that a rollback lasts until something changes.
@@ -110,6 +111,6 @@ def _publish(plan: JobFile, named: NamedGraph, signature: str, watch: Stopwatch)
     properties = {
         "command": "run",
         "signature": signature,
-        **(model.settings if model else asdict(plan.mining)),
+        **(model.settings if model else plan.mining.outcome()),
     }
     return str(publish_run(named, mined, properties, watch, model, predictions))

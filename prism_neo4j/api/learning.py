@@ -8,13 +8,14 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
-from prism_neo4j.api.pipeline import Mined, mine_hypergraph, publish_run, warm_up
+from prism_neo4j.api.pipeline import Mined, mine_hypergraph, publish_run, read_checked, warm_up
 from prism_neo4j.connection import Connection
 from prism_neo4j.formats import model_file
 from prism_neo4j.formats.atomic import staging
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.tables import frame
 from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.engine import chosen_sources
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
 from prism_neo4j.rules.evidence import Evidence
@@ -80,8 +81,7 @@ def learn(
     with open_input(files, schema, graph, connection, reading, read_only=read_only) as source:
         warm_up(mining, rules=True)
         watch, run = Stopwatch(), None
-        with watch.phase("read"):
-            data = source.read(separate=True)
+        data = read_checked(source, mining, watch, separate=True)
         with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
             mined, model = learn_hypergraph(data, settings, mining, watch)
             if folder:
@@ -107,7 +107,9 @@ def learn_hypergraph(
         mined = mine_hypergraph(data, mining, watch, stop=lambda: job.out_of_time(MINING_SHARE))
         job = replace(job, catalog=mined.catalog if settings.patterns == "motifs" else None)
         model = learn_ranking(job) if _is_open(data, settings) else learn_markov(job)
-    if (skipped := data.entity_count - mined.counts["sources"]) and job.out_of_time(MINING_SHARE):
+    if (
+        skipped := int(chosen_sources(data, mining).sum()) - mined.counts["sources"]
+    ) and job.out_of_time(MINING_SHARE):
         note = f"The time limit left {skipped:,} source(s) unmined."
         model = replace(model, left_out=(note, *model.left_out))
     for note in model.left_out:

@@ -7,15 +7,19 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
-from prism_neo4j.api.pipeline import mine_hypergraph, publish_run, warm_up
+from prism_neo4j.api.pipeline import mine_hypergraph, publish_run, read_checked, warm_up
+from prism_neo4j.api.sourcing import mine_named
 from prism_neo4j.connection import Connection
+from prism_neo4j.errors import InputError
 from prism_neo4j.formats.atomic import staging
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.tables import frame
+from prism_neo4j.formats.text import read_lines
 from prism_neo4j.motifs.estimate import Estimate, estimate_work
-from prism_neo4j.motifs.results import Concept, Motif
+from prism_neo4j.motifs.results import Concept, Motif, Occurrence
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
+from prism_neo4j.settings import flag
 
 if TYPE_CHECKING:
     import pandas
@@ -33,8 +37,11 @@ class MineResult:
     settings: MineSettings
     counts: dict[str, int]
     seconds: dict[str, float]
+    peak_mib_after: dict[str, int]
     motifs: Sequence[Motif] = field(repr=False)
     concepts: Sequence[Concept] = field(repr=False)
+    sources: Sequence[Occurrence] = field(default=(), repr=False)
+    """The concepts of each source that was asked for by name."""
 
     def to_frame(self, of: Literal["motifs", "concepts"] = "motifs") -> "pandas.DataFrame":
         more = ["types", "links"] if of == "motifs" else ["type", "members"]
@@ -51,6 +58,8 @@ class MineResult:
                 {"id": motif.id, "support": motif.support, "text": motif.text}
                 for motif in self.motifs[:SHOWN]
             ],
+            "sources": [asdict(found) for found in self.sources],
+            "peak_mib_after": self.peak_mib_after,
             "seconds": self.seconds,
         }
 
@@ -61,27 +70,57 @@ def mine(
     schema: File | None = None,
     graph: Graph | None = None,
     reading: ReadSettings | None = None,
+    source: str | Sequence[str] = (),
+    sources_file: File | None = None,
     out: File | None = None,
     settings: MineSettings | None = None,
     read_only: bool = False,
     connection: Connection | None = None,
 ) -> MineResult:
-    """Find concepts and motifs. A graph's are written back as a new run, unless `read_only`."""
-    settings = settings or MineSettings()
-    with open_input(files, schema, graph, connection, reading, read_only=read_only) as source:
-        warm_up(settings, files=out is not None)
+    """Find concepts and motifs. A graph's are written back as a new run, unless `read_only`.
+
+    With `source`, only those entities are mined: from a graph by streaming, and writing nothing.
+    """
+    settings, names = settings or MineSettings(), [source] if isinstance(source, str) else source
+    if sources_file:
+        names = [
+            *names,
+            *filter(None, (line.strip() for _, line in read_lines(Path(sources_file)))),
+        ]
+        if not names:
+            raise InputError(f"{sources_file} names no entity; put one on each line.")
+    if names:
+        read_only = read_only or graph is not None
+        for name in ("source_type", "sample", "scheduler", "cache", "max_lambda2", "min_part_size"):
+            if getattr(settings, name) != getattr(MineSettings, name):
+                raise InputError(f"{flag(name)} does not apply to --source; drop one of them.")
+    with open_input(files, schema, graph, connection, reading, read_only=read_only) as opened:
+        warm_up(settings, files=out is not None, streaming=bool(names))
         watch = Stopwatch()
-        with watch.phase("read"):
-            data = source.read()
         with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
-            mined = mine_hypergraph(data, settings, watch, folder)
+            if names:
+                mined = mine_named(opened, names, settings, watch, folder)
+            else:
+                mined = mine_hypergraph(
+                    read_checked(opened, settings, watch), settings, watch, folder
+                )
             run = None
-            if not isinstance(source, FileInput):
-                run = publish_run(source, mined, {"command": "mine", **asdict(settings)}, watch)
+            if not isinstance(opened, FileInput):
+                run = publish_run(opened, mined, {"command": "mine", **asdict(settings)}, watch)
         seconds = watch.seconds()
-    found = mined.catalog.motifs, mined.catalog.concepts
+    named = (
+        [found for motif in mined.catalog.motifs for found in motif.occurrences] if names else ()
+    )
+    found = mined.catalog.motifs, mined.catalog.concepts, named
     return MineResult(
-        graph_name(graph), run, str(out) if out else None, settings, mined.counts, seconds, *found
+        graph_name(graph),
+        run,
+        str(out) if out else None,
+        settings,
+        mined.counts,
+        seconds,
+        watch.peak_mib,
+        *found,
     )
 
 

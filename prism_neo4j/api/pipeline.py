@@ -2,23 +2,30 @@
 
 import tempfile
 from collections.abc import Callable, Iterator, Mapping, Sequence
-from contextlib import ExitStack
-from dataclasses import dataclass
-from functools import cache
+from contextlib import ExitStack, closing
+from dataclasses import dataclass, replace
+from functools import cache, partial
+from itertools import takewhile
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
 
 from prism_neo4j import progress
+from prism_neo4j.api import memory
+from prism_neo4j.api.inputs import FileInput
 from prism_neo4j.arrays import Ints
-from prism_neo4j.formats.motif_files import MotifFormatter, block_numbers, open_files
+from prism_neo4j.formats.motif_files import MotifFormatter, open_files
+from prism_neo4j.formats.part_cache import open_cache
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.motifs import engine
 from prism_neo4j.motifs.batch import Batch
 from prism_neo4j.motifs.catalog import Catalog, Collector
 from prism_neo4j.motifs.partition import partition
+from prism_neo4j.motifs.remote import remote_finder
+from prism_neo4j.motifs.reuse import Finder, Reuse
 from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.motifs.sources import find_concepts
 from prism_neo4j.motifs.terrain import Terrain, terrains
 from prism_neo4j.progress import Stopwatch
 
@@ -26,6 +33,9 @@ if TYPE_CHECKING:
     from prism_neo4j.rules.answers import Prediction
     from prism_neo4j.rules.model import Model
     from prism_neo4j.store.named import NamedGraph
+
+Finished = tuple[Batch, list[Ints]]
+Finish = Callable[[Batch], Finished]
 
 
 @dataclass(frozen=True)
@@ -35,7 +45,9 @@ class Mined:
 
 
 @cache
-def warm_up(settings: MineSettings, *, files: bool = False, rules: bool = False) -> None:
+def warm_up(
+    settings: MineSettings, *, files: bool = False, rules: bool = False, streaming: bool = False
+) -> None:
     """Load or compile the kernels by mining a small ring, so that timings show the work alone."""
     token = progress.listener.set(None)
     try:
@@ -43,12 +55,26 @@ def warm_up(settings: MineSettings, *, files: bool = False, rules: bool = False)
             out = Path(folder) if files else None
             ring, quick = engine.rehearsal(settings)
             mine_hypergraph(ring, quick, Stopwatch(), out)
+            if streaming:
+                mine_hypergraph(ring, replace(quick, engine="numpy"), Stopwatch())
         if rules:
             from prism_neo4j.rules.evidence import Condition, Evidence
 
             Evidence(ring).table(Condition((), ring.types, (), (0,)))
     finally:
         progress.listener.reset(token)
+
+
+def read_checked(
+    source: "FileInput | NamedGraph",
+    settings: MineSettings,
+    watch: Stopwatch,
+    *,
+    separate: bool = False,
+) -> Hypergraph:
+    with watch.phase("read"):
+        memory.check_size(source.least_atoms(), settings)
+        return source.read(separate=separate)
 
 
 def mine_hypergraph(
@@ -59,46 +85,72 @@ def mine_hypergraph(
     *,
     stop: Callable[[], bool] = lambda: False,
 ) -> Mined:
-    """Mine all sources. With `out`, their results go to files in it as they come."""
-    with watch.phase("partition"):
-        parts = partition(graph, settings)
-    collector, done, steps = Collector(graph, settings), 0, 0
+    """Mine the sources. With `out`, their results go to files in it as they come."""
+    memory.check_graph(graph, settings)
+    chosen, steps = engine.chosen_sources(graph, settings), 0
+    with ExitStack() as stack:
+        find: Finder = partial(find_concepts, settings=settings)
+        remote_threads = 0
+        if settings.scheduler:
+            find, remote_threads = stack.enter_context(remote_finder(settings))
+        if settings.cache:
+            with watch.phase("mine"):
+                find = Reuse(find, settings, *stack.enter_context(open_cache(Path(settings.cache))))
+            stack.callback(find.close)
+        with watch.phase("partition"):
+            parts = partition(graph, settings)
 
-    def counted() -> Iterator[Terrain]:
-        nonlocal steps
-        for terrain in terrains(graph, parts, settings):
-            steps += int(terrain.step_counts(terrain.sources).sum())
-            yield terrain
+        def lands() -> Iterator[Terrain]:
+            nonlocal steps
+            for terrain in terrains(graph, parts, settings):
+                terrain = replace(terrain, guest=terrain.guest | ~chosen[terrain.entity])
+                steps += int(terrain.step_counts(terrain.sources).sum())
+                yield terrain
 
+        def results(finish: Finish) -> Iterator[Finished]:
+            with closing(
+                engine.mine_terrains(lands(), settings, finish, find, remote_threads)
+            ) as found:
+                yield from takewhile(lambda _: not stop(), found)
+
+        with watch.phase("mine"):
+            order = np.argsort(parts.entity_part, kind="stable")
+            blocks = order[(parts.connected(graph) & chosen)[order]] if out else order[:0]
+        mined = collect(graph, settings, watch, out, blocks, results, int(chosen.sum()))
+    reused = find.reused if isinstance(find, Reuse) else 0
+    return Mined(
+        mined.catalog,
+        mined.counts | {"parts": parts.count, "steps": steps, "sources_reused": reused},
+    )
+
+
+def collect(
+    graph: Hypergraph,
+    settings: MineSettings,
+    watch: Stopwatch,
+    out: Path | None,
+    blocks: Ints,
+    results: Callable[[Finish], Iterator[Finished]],
+    total: int,
+) -> Mined:
+    """Gather the batches of `total` sources. `blocks` are those that have atoms, in order."""
+    collector, done = Collector(graph, settings), 0
     with watch.phase("mine"), ExitStack() as stack:
-        formatter, files = None, []
-        if out:
-            numbers = block_numbers(
-                np.argsort(parts.entity_part, kind="stable"), parts.connected(graph)
-            )
-            files = stack.enter_context(open_files(out, int((numbers >= 0).sum())))
-            formatter = MotifFormatter(graph, numbers)
-
-        def finish(batch: Batch) -> tuple[Batch, list[Ints]]:
-            return batch, formatter(batch) if formatter else []
-
-        for batch, texts in engine.mine_terrains(counted(), settings, finish):
+        files = stack.enter_context(open_files(out, len(blocks))) if out else []
+        formatter = MotifFormatter(graph, blocks) if out else None
+        for batch, texts in results(lambda batch: (batch, formatter(batch) if formatter else [])):
             collector.add(batch)
             for file, text in zip(files, texts, strict=True):
                 file.write(text.data)
             done += len(batch)
-            progress.report("Mining", done, graph.entity_count)
-            if stop():
-                break
+            progress.report("Mining", done, total)
     with watch.phase("collect"):
         catalog = collector.finish()
     counts = {
         "atoms": graph.atom_count,
         "entities": graph.entity_count,
         "predicates": len(graph.predicates),
-        "parts": parts.count,
         "sources": done,
-        "steps": steps,
         "motifs": catalog.motifs_found,
         "motifs_kept": len(catalog.motifs),
         "complete_from_support": catalog.complete_from_support,

@@ -44,7 +44,7 @@ def project(
         assert resolved
         if not read_only:
             with watch.phase("write"), leased(database, graph) as lease:
-                define_projection(lease, resolved)
+                define_projection(lease, resolved, trial.projected())
     predicates = [
         {"name": name, "types": types, "atoms": len(data.relation(index)[0])}
         for index, (name, types) in enumerate(data.predicates)

@@ -3,7 +3,10 @@
 import logging
 import os
 import signal
+import socket
 import sys
+import threading
+import time
 from typing import Annotated
 
 import typer
@@ -22,6 +25,7 @@ from prism_neo4j.cli import (
 )
 from prism_neo4j.errors import PrismError
 
+TIDYING_SECONDS = 1.3
 _LISTS = ("--labels", "--types", "--properties", "--hyperedges")
 
 app = typer.Typer(
@@ -105,6 +109,21 @@ def run(arguments: list[str] | None = None) -> int:
         return code
 
 
+def _exit_soon_after_a_signal() -> None:
+    """Python handles signals between bytecodes only, and a sort of millions has no such gap."""
+    ours, signalled = socket.socketpair()
+    signalled.setblocking(False)
+    signal.set_wakeup_fd(signalled.detach())
+
+    def watch() -> None:
+        while ours.recv(1)[0] not in (signal.SIGINT, signal.SIGTERM):
+            pass
+        time.sleep(TIDYING_SECONDS)
+        os._exit(130)
+
+    threading.Thread(target=watch, daemon=True).start()
+
+
 def main() -> None:
     # Our own threads use the cores. Idle BLAS threads would only spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
@@ -112,6 +131,7 @@ def main() -> None:
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # A scheduler's SIGTERM ends a job as tidily as Ctrl-C does.
     signal.signal(signal.SIGTERM, signal.default_int_handler)
+    _exit_soon_after_a_signal()
     code = run()
     if code == 130:
         # Workers inside compiled code cannot be interrupted, and Python would wait for them.

@@ -25,6 +25,15 @@ def mine(
     schema: options.Schema = None,
     graph: options.MaybeGraph = None,
     project: options.Project = False,
+    source: Annotated[
+        list[str] | None,
+        typer.Option(
+            metavar="ENTITY", help="Mine this entity only, by streaming. May be repeated."
+        ),
+    ] = None,
+    sources_file: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="More such entities, one on each line.")
+    ] = None,
     out: Annotated[
         Path | None, typer.Option(metavar="DIR", help="Write all concepts and motifs here.")
     ] = None,
@@ -40,8 +49,8 @@ def mine(
 ) -> None:
     """Find concepts (entities in the same role) and the motifs that they form."""
     if estimate:
-        if out:
-            raise prism.InputError("--estimate writes nothing, so --out does not apply; drop it.")
+        if out or source or sources_file:
+            raise prism.InputError("--out and --source do not apply to --estimate; drop them.")
         work = prism.estimate(
             files or (),
             schema=schema,
@@ -57,6 +66,8 @@ def mine(
         schema=schema,
         graph=options.source_graph(graph, project, projection),
         reading=reading,
+        source=source or (),
+        sources_file=sources_file,
         out=out,
         settings=settings,
         read_only=read_only,
@@ -71,12 +82,21 @@ def _print_mined(result: "prism.MineResult") -> None:
         f"{counts['atoms']:,} atoms in {counts['parts']:,} part(s) gave {counts['motifs']:,} "
         f"motif(s) from {counts['sources']:,} source(s) in {result.seconds['total']:.2f} s."
     )
-    if counts["occurrences_kept"] < counts["sources"] and counts["complete_from_support"] > 1:
+    if result.settings.sample:
+        say(f"The sources are a sample of {counts['entities']:,} entities; supports count them.")
+    if counts.get("exact") == 0:
+        say("Busy entities were sampled, so a motif may lack links that no walk took.")
+    for found in result.sources[:SHOWN]:
+        say("", f"Seen from {found.source}:")
+        print_table(["size", "concept"], [(len(c), c[:8]) for c in found.concepts[:20]])
+    if counts["complete_from_support"] > 1:
         say(
             f"The {counts['motifs_kept']:,} most frequent are kept, among them all with support "
             f"{counts['complete_from_support']} or more; --max-motifs keeps more."
         )
-    if concepts := [c for c in result.concepts[:SHOWN] if len(c.members) > 1]:
+    if not result.sources and (
+        concepts := [c for c in result.concepts[:SHOWN] if len(c.members) > 1]
+    ):
         say("", "Concepts that most sources agree on (* stands for the members):")
         rows = [(c.support, len(c.members), c.text, c.members[:4]) for c in concepts]
         print_table(["support", "size", "all of them", "for example"], rows)

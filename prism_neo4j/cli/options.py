@@ -164,6 +164,13 @@ MINING = Group(
             "max_motifs": "Keep at most this many motifs, the most frequent first.",
             "max_occurrences": "Sources kept for each motif: all up to 5,000 sources, then 3.",
         },
+        "Scale": {
+            "source_type": "Take only entities of this type as sources. May be repeated.",
+            "sample": "Take only this many sources, chosen by the seed.",
+            "scheduler": "The address of a Dask scheduler to run the parts on.",
+            "cache": "A folder in which parts leave their results, for reuse while unchanged.",
+            "max_memory": "Refuse a job that needs more MiB. By default, what is available.",
+        },
         "Method": {
             "engine": "Compiled walks, or the same walks in NumPy.",
             "method": "PRISM, or the six-parameter finder that it is compared with.",

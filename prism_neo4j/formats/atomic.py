@@ -1,10 +1,13 @@
 """Write files so that a failure leaves the old ones in place."""
 
+import os
 import shutil
 import tempfile
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+
+import psutil
 
 from prism_neo4j.errors import InputError
 
@@ -16,13 +19,18 @@ def staging(folder: Path) -> Iterator[Path]:
     scratch = None
     try:
         folder.mkdir(parents=True, exist_ok=True)
-        scratch = Path(tempfile.mkdtemp(prefix=".writing-", dir=folder))
+        for left in folder.glob(".writing-*"):
+            with suppress(ValueError):
+                # What a killed process left behind.
+                if not psutil.pid_exists(int(left.name.split("-")[1])):
+                    shutil.rmtree(left, ignore_errors=True)
+        scratch = Path(tempfile.mkdtemp(prefix=f".writing-{os.getpid()}-", dir=folder))
         yield scratch
         for file in sorted(scratch.iterdir()):
             file.replace(folder / file.name)
     except OSError as error:
         raise InputError(
-            f"{folder} cannot be written to ({error.strerror}); choose another --out."
+            f"{folder} cannot be written to ({error.strerror}); choose another folder."
         ) from None
     finally:
         if scratch:

@@ -8,7 +8,7 @@ from typing import IO
 
 import numpy as np
 
-from prism_neo4j.arrays import Bools, Ints, offsets
+from prism_neo4j.arrays import Ints, offsets
 from prism_neo4j.compiled import kernel
 from prism_neo4j.formats.syntax import name_text
 from prism_neo4j.hypergraph import Hypergraph
@@ -51,11 +51,12 @@ class MotifFormatter:
     """Turns batches into the bytes of the four files. Workers may call it side by side.
 
     A kernel lists words, each a text from a table and an optional number; another spells them.
-    `numbers` holds each source's block number, or -1 if it has no atom and so no block.
+    `blocks` are the sources that have an atom, and so a block in the three files, in order.
     """
 
-    def __init__(self, graph: Hypergraph, numbers: Ints) -> None:
-        self._graph, self._numbers = graph, numbers
+    def __init__(self, graph: Hypergraph, blocks: Ints) -> None:
+        self._graph, self._numbers = graph, np.full(graph.entity_count, -1)
+        self._numbers[blocks] = np.arange(len(blocks))
         encode = json.JSONEncoder(ensure_ascii=False).encode
         texts = [
             *_TEXTS,
@@ -93,13 +94,6 @@ def open_files(folder: Path, blocks: int) -> Iterator[list[IO[bytes]]]:
         _write_all(files[:3], f"#START_GRAPH  #COMS {blocks}\n\n")
         yield files
         _write_all(files[:3], "#END_GRAPH\n")
-
-
-def block_numbers(sources: Ints, connected: Bools) -> Ints:
-    """Number the connected entities in the order in which they are mined."""
-    numbers, blocks = np.full(len(connected), -1), sources[connected[sources]]
-    numbers[blocks] = np.arange(len(blocks))
-    return numbers
 
 
 def _write_all(files: Iterable[IO[bytes]], text: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.engine import chosen_sources
 from prism_neo4j.motifs.partition import partition
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.motifs.terrain import terrains
@@ -56,10 +57,12 @@ def argument_pairs(graph: Hypergraph) -> int:
 def estimate_work(graph: Hypergraph, settings: MineSettings, watch: Stopwatch) -> Estimate:
     parts: list[PartEstimate] = []
     with watch.phase("partition"):
+        chosen = chosen_sources(graph, settings)
         for terrain in terrains(graph, partition(graph, settings), settings):
             sources, first = terrain.sources, terrain.part_start
             own = np.bincount(terrain.part_of(sources))
-            steps = np.bincount(terrain.part_of(sources), terrain.step_counts(sources))
+            taken = terrain.step_counts(sources) * chosen[terrain.entity[sources]]
+            steps = np.bincount(terrain.part_of(sources), taken)
             atoms = np.diff(terrain.atoms.owned[first])
             columns = own, np.diff(first) - own, atoms, terrain.length, terrain.walks, steps
             parts += [PartEstimate(*map(int, row)) for row in zip(*columns, strict=True)]

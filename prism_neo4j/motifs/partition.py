@@ -1,13 +1,14 @@
 """Hierarchical clustering: cut a hypergraph into parts, and give each atom to one of them."""
 
-from collections.abc import Iterator
-from concurrent.futures import FIRST_COMPLETED, ThreadPoolExecutor, wait
+from collections.abc import Iterable, Iterator
+from concurrent.futures import FIRST_COMPLETED, Future, ThreadPoolExecutor, wait
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
+from prism_neo4j import progress
 from prism_neo4j.arrays import Bools, Floats, Ints, group, row_of
 from prism_neo4j.compiled import kernel
 from prism_neo4j.hypergraph import Hypergraph
@@ -47,14 +48,20 @@ def partition(graph: Hypergraph, settings: MineSettings) -> Partition:
     leader = np.unique(component, return_index=True)[1][component]
     if settings.max_lambda2 > 0:
         pool = ThreadPoolExecutor(settings.threads)
+
+        def start(pieces: Iterable[_Piece]) -> dict[Future[list[_Piece]], int]:
+            return {pool.submit(_descend, p, settings, leader): len(p.entities) for p in pieces}
+
         try:
-            found = list(_pieces(whole, component, 2 * settings.min_part_size))
-            running = {pool.submit(_descend, piece, settings, leader) for piece in found}
-            del whole, found
+            running = start(_pieces(whole, component, 2 * settings.min_part_size))
+            del whole
             while running:
-                done, running = wait(running, return_when=FIRST_COMPLETED)
-                pieces = (piece for task in done for piece in task.result())
-                running |= {pool.submit(_descend, piece, settings, leader) for piece in pieces}
+                progress.report(
+                    "Cutting", graph.entity_count - sum(running.values()), graph.entity_count
+                )
+                for task in wait(running, return_when=FIRST_COMPLETED).done:
+                    del running[task]
+                    running |= start(task.result())
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
     leaders, entity_part = np.unique(leader, return_inverse=True)

@@ -14,7 +14,7 @@ PathTest = Literal["corrected", "printed"]
 Signatures = Literal["positions", "labels"]
 WalkBound = Literal["fewer", "full"]
 
-_HOW = ("workers", "engine")
+_HOW = ("workers", "engine", "scheduler", "cache", "max_memory")
 MAX_WALK_LENGTH = 16
 MAX_STEPS = 1 << 27
 """The most steps from one source: its walks are held in memory together."""
@@ -37,6 +37,11 @@ class MineSettings:
     max_length: int = 5
     max_lambda2: float = 0.3
     min_part_size: int = 8
+    source_type: tuple[str, ...] = ()
+    sample: int | None = None
+    scheduler: str | None = None
+    cache: str | None = None
+    max_memory: int | None = None
     max_motifs: int = 5000
     max_occurrences: int | None = None
     walks: int | None = None
@@ -48,7 +53,15 @@ class MineSettings:
     def __post_init__(self) -> None:
         for name in ("epsilon", "alpha"):
             require(0 < getattr(self, name) < 1, self, name, "between 0 and 1, both excluded")
-        for name in ("workers", "min_part_size", "max_motifs", "max_occurrences", "top_paths"):
+        for name in (
+            "workers",
+            "min_part_size",
+            "max_motifs",
+            "max_occurrences",
+            "top_paths",
+            "sample",
+            "max_memory",
+        ):
             value = getattr(self, name)
             require(value is None or value >= 1, self, name, "of at least 1")
         for name in ("max_lambda2", "theta_hit", "theta_sym", "theta_js"):
@@ -58,6 +71,8 @@ class MineSettings:
         limit = MAX_WALK_LENGTH
         require(2 <= self.max_length <= limit, self, "max_length", f"from 2 to {limit}")
         check_choices(self)
+        if "@" in (self.scheduler or ""):
+            raise InputError("--scheduler holds credentials; give the address alone.")
         foreign = {
             "prism": ("walks", "theta_hit", "theta_sym", "theta_js", "top_paths"),
             "lsm": ("alpha", "splitter", "path_test"),
@@ -68,7 +83,11 @@ class MineSettings:
 
     def outcome(self) -> dict[str, Any]:
         """The settings that the result depends on."""
-        return {k: v for k, v in asdict(self).items() if k not in _HOW}
+        return {
+            k: list(v) if isinstance(v, tuple) else v
+            for k, v in asdict(self).items()
+            if k not in _HOW
+        }
 
     @property
     def threads(self) -> int:

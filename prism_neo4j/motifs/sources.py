@@ -32,6 +32,10 @@ def scratch_for(nodes: int) -> Ints:
 
 
 def mine_sources(terrain: Terrain, sources: Ints, settings: MineSettings) -> Batch:
+    return to_batch(terrain, sources, find_concepts(terrain, sources, settings))
+
+
+def find_concepts(terrain: Terrain, sources: Ints, settings: MineSettings) -> Entries:
     scratch, part = scratch_for(len(terrain.entity)), terrain.part_of(sources)
     length, walks = terrain.length[part], terrain.walks[part]
     plain = (settings.engine, settings.method, settings.splitter) == ("numba", "prism", "2-means")
@@ -44,11 +48,12 @@ def mine_sources(terrain: Terrain, sources: Ints, settings: MineSettings) -> Bat
             found.append(_mine_compiled(*arrays, shape[0], criteria(settings, *shape), scratch))
         else:
             found += [_mine_one(terrain, source, *shape, settings) for source in sources[rows]]
-    return to_batch(terrain, sources, found)
-
-
-def to_batch(terrain: Terrain, sources: Ints, found: list[Entries]) -> Batch:
     count, node, concept = map(np.concatenate, zip(*found, strict=True))
+    return count, node, concept
+
+
+def to_batch(terrain: Terrain, sources: Ints, found: Entries) -> Batch:
+    count, node, concept = found
     sizes, fingerprint, slot_size, members, link_atom, link_slots, atoms = build_motifs(
         terrain.atoms, terrain.kind, offsets(count), node, concept, scratch_for(len(terrain.entity))
     )

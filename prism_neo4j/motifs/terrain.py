@@ -1,6 +1,6 @@
 """Parts made ready for walking: their nodes, steps, walk lengths and walk counts."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from functools import cache
 from typing import NamedTuple
@@ -9,7 +9,7 @@ import numpy as np
 
 from prism_neo4j.arrays import Bools, Ints, distinct, group, offsets, ranges, row_of
 from prism_neo4j.compiled import kernel
-from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.hypergraph import Hypergraph, Predicate
 from prism_neo4j.hypergraph.graph import name_hash
 from prism_neo4j.motifs.partition import Partition
 from prism_neo4j.motifs.settings import MineSettings
@@ -33,7 +33,7 @@ class Atoms(NamedTuple):
     predicate_hash: Ints
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Terrain:
     """Some whole parts, with all that mining them needs and nothing else.
 
@@ -45,6 +45,7 @@ class Terrain:
     walks: Ints
     entity: Ints
     guest: Bools
+    """Guests, and entities that were not chosen as sources."""
     kind: Ints
     """A hash of each node's type."""
     key: Ints
@@ -133,6 +134,13 @@ def build_terrain(
         ),
         atom_ids=atoms[order],
     )
+
+
+def uncut_shape(predicates: Sequence[Predicate], settings: MineSettings) -> tuple[int, int]:
+    """The walks' length and count where the part is unknown: as if it had every predicate."""
+    pairs = [max(1, len(types) * (len(types) - 1)) for _, types in predicates]
+    labels = sum(pairs) if settings.signatures == "positions" else len(pairs)
+    return settings.max_length, walks_for(labels, settings.max_length, settings)
 
 
 def first_labels(graph: Hypergraph) -> Ints:

@@ -12,9 +12,7 @@ import numpy as np
 from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
 from prism_neo4j.motifs.steps import Steps
-from prism_neo4j.primitives import GOLDEN, HALF, LOW, mix
-
-_mix_array = mix.py_func  # type: ignore[attr-defined]
+from prism_neo4j.primitives import GOLDEN, HALF, LOW, mix, mix_array
 
 
 class Walks(NamedTuple):
@@ -25,7 +23,7 @@ class Walks(NamedTuple):
 
 
 def source_keys(entity_hashes: Ints, seed: int) -> Ints:
-    return _mix_array(entity_hashes + _mix_array(np.array([seed], np.uint64) + GOLDEN))
+    return mix_array(entity_hashes + mix_array(np.array([seed], np.uint64) + GOLDEN))
 
 
 @kernel
@@ -75,7 +73,7 @@ def walk_numpy(
     counter = np.arange(count, dtype=np.uint64)
     for step in range(length):
         steps, rows = steps_at(here)
-        random = _mix_array(key + (counter + np.uint64(step << 32)) * GOLDEN)
+        random = mix_array(key + (counter + np.uint64(step << 32)) * GOLDEN)
         first = steps.start[rows].astype(np.uint64)
         place = (random >> HALF) * (steps.start[rows + 1].astype(np.uint64) - first) >> HALF
         entry = steps.alias[first + place]

@@ -7,23 +7,37 @@ from prism_neo4j.store import runs
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
 from prism_neo4j.store.model import FORMAT_VERSION, UNIQUE, constraint_name, find_graph, key_prefix
+from prism_neo4j.store.projecting import Projected
 from prism_neo4j.store.projection import Projection
 
 _DEFINE = """
 MERGE (g:PrismGraph {name: $graph})
 ON CREATE SET g.format_version = $version, g.kind = 'projected', g.created = datetime()
 SET g += $fields, g.pending = null
+WITH g CALL (g) { MATCH (g)-[:DECLARES]->(old:PrismPredicate) DETACH DELETE old }
+FOREACH (row IN $predicates |
+  CREATE (g)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], declared: false}))
 """
 
 
-def define_projection(lease: Lease, projection: Projection) -> None:
+def define_projection(lease: Lease, projection: Projection, seen: Projected) -> None:
+    """The data's present shape is recorded too, since streaming sees too little of it."""
     record = find_graph(lease.database, lease.graph)
     if record and record.kind != "projected":
         raise InputError(
             f"The graph {shorten(record.name)} holds loaded files; drop it, or use another name."
         )
-    if not record or record.projection != projection or record.pending:
-        lease.write(_DEFINE, graph=lease.graph, version=FORMAT_VERSION, fields=asdict(projection))
+    fields = asdict(projection) | {
+        "atoms": seen.graph.atom_count,
+        "entities": seen.graph.entity_count,
+        "max_weight": float(seen.graph.atom_weight.max()),
+        "label_order": seen.label_order,
+        "origins": [seen.origins[name].name for name, _ in seen.graph.predicates],
+    }
+    predicates = [[name, types] for name, types in seen.graph.predicates]
+    lease.write(
+        _DEFINE, graph=lease.graph, version=FORMAT_VERSION, fields=fields, predicates=predicates
+    )
 
 
 def drop_graph(lease: Lease) -> None:

@@ -35,7 +35,7 @@ CALL (g) { MATCH (g)-[:DECLARES]->(old:PrismPredicate) DETACH DELETE old }
 FOREACH (row IN $predicates |
   CREATE (g)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], declared: row[2]}))
 SET g.pending = null, g.digest = $digest, g.atoms = $atoms, g.entities = $entities,
-  g.loaded = datetime()
+  g.max_weight = $max_weight, g.loaded = datetime()
 """
 _CREATE_ENTITIES = """
 UNWIND range(0, size($keys) - 1) AS i
@@ -114,6 +114,7 @@ def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) 
         digest=graph.digest,
         atoms=graph.atom_count,
         entities=graph.entity_count,
+        max_weight=float(graph.atom_weight.max()),
     )
     return change
 

@@ -1,7 +1,8 @@
 """A named graph, opened for one command."""
 
+import logging
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 from prism_neo4j.errors import InputError, shorten
@@ -18,6 +19,9 @@ from prism_neo4j.store.scanning import Tokens, scan
 
 if TYPE_CHECKING:
     from prism_neo4j.rules.answers import Prediction
+    from prism_neo4j.store.streaming import LoadedSupplier, ProjectedSupplier
+
+log = logging.getLogger(__name__)
 
 
 @dataclass
@@ -27,7 +31,7 @@ class NamedGraph:
     lease: Lease | None
     """None if the command must write nothing."""
     _data: Hypergraph | None = None
-    _projected: Projected | None = field(default=None, init=False)
+    _projected: Projected | None = None
 
     @property
     def name(self) -> str:
@@ -48,6 +52,29 @@ class NamedGraph:
             )
         return self._data
 
+    def least_atoms(self) -> int:
+        return self.record.properties.get("atoms", 0)
+
+    def supplier(self) -> "LoadedSupplier | ProjectedSupplier | None":
+        """What fetches neighbourhoods, if this graph can be streamed."""
+        from prism_neo4j.store.streaming import LoadedSupplier, ProjectedSupplier
+
+        check_ready(self.record)
+        projection = self.record.projection
+        if not projection:
+            return LoadedSupplier(self.database, self.record)
+        if projection.properties or projection.hyperedges or not self.record.predicates:
+            log.info(
+                "Only a stored projection of labels and types streams, so all of this one is read."
+            )
+            return None
+        return ProjectedSupplier(self.database, self.record, projection)
+
+    def projected(self) -> Projected:
+        self.read()
+        assert self._projected
+        return self._projected
+
     def digest(self) -> str:
         data = self.read()
         return (self._projected or data).digest
@@ -62,9 +89,7 @@ class NamedGraph:
         return anchors
 
     def dialect(self) -> Dialect:
-        if self.record.projection:
-            self.read()
-        return Native(self._projected) if self._projected else Reified(self.name)
+        return Native(self.projected()) if self.record.projection else Reified(self.name)
 
     def store_predictions(
         self, run: str, kind: str, found: "Sequence[Prediction]", calibrated: bool

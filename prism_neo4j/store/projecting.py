@@ -39,6 +39,8 @@ class Projected:
     node: Ints
     """Each entity's node in the scan, or -1 if it is a property's value."""
     origins: dict[str, Origin]
+    label_order: list[str]
+    """The labels, the most common first."""
     value_tests: dict[str, dict[str, str]]
     """By the type of the values: see `Attribute.tests`."""
 
@@ -107,8 +109,9 @@ def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projecte
     names = [
         (scan.names[n] if n >= 0 else None) or key for n, key in zip(nodes, graph.keys, strict=True)
     ]
+    common = sorted(frequency, key=lambda label: (-frequency[label], label))
     graph = replace(graph, names=names, open_world=True)
-    return Projected(graph, scan, element_ids, np.array(nodes), origins, value_tests)
+    return Projected(graph, scan, element_ids, np.array(nodes), origins, common, value_tests)
 
 
 def plain_name(name: str | None, kind: str, element_id: str) -> str:

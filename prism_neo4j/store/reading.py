@@ -24,7 +24,7 @@ RETURN n.predicate AS predicate, collect(n.weight) AS weights,
   collect(reduce(text = '', arg IN [(n)-[r:PRISM_ARG]->(e) | $digits[r.position] + e.key] |
     text + arg)) AS atoms
 """
-_DIGITS = [chr(48 + position) for position in range(64)]
+DIGITS = [chr(48 + position) for position in range(64)]
 
 
 def pages(
@@ -102,7 +102,7 @@ def add_stored(database: Database, record: GraphRecord, facts: Facts) -> None:
 
     layout = np.dtype([("position", np.uint8), ("key", f"S{KEY_LENGTH}")])
     total, before = int(str(record.properties.get("atoms", 0))), facts.count
-    for page in pages(database, "PrismAtom", prefix, _ATOMS, digits=_DIGITS):
+    for page in pages(database, "PrismAtom", prefix, _ATOMS, digits=DIGITS):
         for row in page:
             atoms, name = row["atoms"], row["predicate"]
             arity = len(record.predicates.get(name, ())) or len(atoms[0]) // layout.itemsize

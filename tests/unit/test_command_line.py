@@ -64,7 +64,7 @@ def test_bad_options_write_nothing(cli, data, tmp_path, arguments, expected):
 
 
 def test_an_unwritable_folder_is_reported(cli, data):
-    assert "choose another --out" in cli.fails("mine", data, "--out", data / "out")
+    assert "choose another folder" in cli.fails("mine", data, "--out", data / "out")
 
 
 def test_no_database_says_how_to_get_one(cli):
