@@ -11,7 +11,7 @@ CALL (concepts) {
   UNWIND concepts AS c
   MATCH (c)-[m:PRISM_MEMBER]->(e)
   WITH e, m.name AS name, min(c.rank) AS rank ORDER BY rank, name
-  RETURN count(e) AS entities, collect(name)[..4] AS examples
+  RETURN count(e) AS entities, collect(name)[..6] AS examples
 }
 RETURN type, text, entities, support, examples
 ORDER BY support DESC, text

@@ -17,10 +17,12 @@ if TYPE_CHECKING:
     from prism_neo4j.api.loading import LoadResult, load
     from prism_neo4j.api.mining import MineResult, estimate, mine
     from prism_neo4j.api.models import export_rules, read_model
+    from prism_neo4j.api.motif import Motif
     from prism_neo4j.api.predicting import PredictResult, predict
     from prism_neo4j.api.predictor import Predictor
     from prism_neo4j.api.projecting import ProjectResult, drop, project
     from prism_neo4j.api.querying import QueryResult, queries, query
+    from prism_neo4j.api.reporting import export_motifs, write_report
     from prism_neo4j.connection import Connection
     from prism_neo4j.errors import (
         AccessError,
@@ -32,7 +34,7 @@ if TYPE_CHECKING:
     from prism_neo4j.formats.settings import ReadSettings
     from prism_neo4j.motifs.contrast import ConceptExplanation
     from prism_neo4j.motifs.estimate import Estimate
-    from prism_neo4j.motifs.results import Concept, Motif
+    from prism_neo4j.motifs.results import Concept
     from prism_neo4j.motifs.settings import MineSettings
     from prism_neo4j.rules.answers import Prediction
     from prism_neo4j.rules.model import Model
@@ -80,6 +82,7 @@ __all__ = [
     "evaluate_triples",
     "explain",
     "explain_concept",
+    "export_motifs",
     "export_rules",
     "learn",
     "load",
@@ -90,6 +93,7 @@ __all__ = [
     "query",
     "read_model",
     "run_job",
+    "write_report",
 ]
 _MODULES = {
     "api.demo": ("DemoResult", "demo"),
@@ -102,16 +106,18 @@ _MODULES = {
     "api.loading": ("LoadResult", "load"),
     "api.mining": ("MineResult", "estimate", "mine"),
     "api.models": ("export_rules", "read_model"),
+    "api.motif": ("Motif",),
     "api.predicting": ("PredictResult", "predict"),
     "api.predictor": ("Predictor",),
     "api.projecting": ("ProjectResult", "drop", "project"),
     "api.querying": ("QueryResult", "queries", "query"),
+    "api.reporting": ("export_motifs", "write_report"),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),
     "motifs.contrast": ("ConceptExplanation",),
     "motifs.estimate": ("Estimate",),
-    "motifs.results": ("Concept", "Motif"),
+    "motifs.results": ("Concept",),
     "motifs.settings": ("MineSettings",),
     "rules.answers": ("Prediction",),
     "rules.model": ("Model",),

@@ -6,8 +6,8 @@ from prism_neo4j.api.inputs import open_graph
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.store import runs as stored
-from prism_neo4j.store.comparison import compare
 from prism_neo4j.store.named import NamedGraph
+from prism_neo4j.store.results import compare
 
 Record = dict[str, Any]
 

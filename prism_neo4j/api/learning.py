@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 
 from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
 from prism_neo4j.api.pipeline import Mined, mine_hypergraph, publish_run, read_checked, warm_up
+from prism_neo4j.api.summarising import save_summary
 from prism_neo4j.connection import Connection
 from prism_neo4j.formats import model_file
 from prism_neo4j.formats.atomic import staging
@@ -48,6 +49,13 @@ class LearnResult:
         columns = ["id", "text", "weight", "support", "confidence", "trials", "motifs"]
         return frame(self.model.rules, columns)
 
+    def _repr_html_(self) -> str:
+        from prism_neo4j.report.rendering import table_html
+
+        rows = [(r.weight, r.support, r.confidence, r.text) for r in self.model.rules[:SHOWN]]
+        caption = f"The strongest of {len(self.model.rules):,} rules"
+        return table_html(["weight", "support", "confidence", "rule"], rows, caption)
+
     def to_dict(self) -> dict[str, Any]:
         return {
             "graph": self.graph,
@@ -84,7 +92,8 @@ def learn(
         data = read_checked(source, mining, watch, separate=True)
         with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
             mined, model = learn_hypergraph(data, settings, mining, watch)
-            if folder:
+            if folder and out:
+                save_summary(folder, Path(out), mined, model, model.settings, watch)
                 (folder / model_file.FILE).write_text(model_file.model_text(model), "utf-8")
             if not isinstance(source, FileInput):
                 run = publish_run(

@@ -7,18 +7,22 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, Literal
 
 from prism_neo4j.api.inputs import File, FileInput, Files, Graph, graph_name, open_input
+from prism_neo4j.api.motif import Motif
 from prism_neo4j.api.pipeline import mine_hypergraph, publish_run, read_checked, warm_up
 from prism_neo4j.api.sourcing import mine_named
+from prism_neo4j.api.summarising import save_summary
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError
 from prism_neo4j.formats.atomic import staging
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.tables import frame
 from prism_neo4j.formats.text import read_lines
+from prism_neo4j.motifs.catalog import Catalog, Lazy
 from prism_neo4j.motifs.estimate import Estimate, estimate_work
-from prism_neo4j.motifs.results import Concept, Motif, Occurrence
+from prism_neo4j.motifs.results import Concept, Occurrence
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.progress import Stopwatch
+from prism_neo4j.report.summary import motif_record
 from prism_neo4j.settings import flag
 
 if TYPE_CHECKING:
@@ -38,10 +42,31 @@ class MineResult:
     counts: dict[str, int]
     seconds: dict[str, float]
     peak_mib_after: dict[str, int]
-    motifs: Sequence[Motif] = field(repr=False)
-    concepts: Sequence[Concept] = field(repr=False)
+    _catalog: Catalog = field(repr=False)
     sources: Sequence[Occurrence] = field(default=(), repr=False)
     """The concepts of each source that was asked for by name."""
+
+    @property
+    def motifs(self) -> Sequence[Motif]:
+        return Lazy(len(self._catalog.motifs), lambda i: Motif(**vars(self._catalog.motif(i))))
+
+    @property
+    def concepts(self) -> Sequence[Concept]:
+        return self._catalog.concepts
+
+    def role_features(self) -> "pandas.DataFrame":
+        """A row for each entity: how many sources see it in each role, and which motif it has."""
+        from prism_neo4j.report.networks import feature_frame
+
+        return feature_frame(self._catalog.memberships())
+
+    def _repr_html_(self) -> str:
+        from prism_neo4j.report.rendering import motifs_svg, table_html
+
+        rows = [(c.support, c.text, c.members) for c in self.concepts[:SHOWN]]
+        caption = f"{self.counts['motifs']:,} motifs, and the concepts that most sources agree on"
+        table = table_html(["support", "all members", "members"], rows, caption)
+        return table + motifs_svg([motif_record(motif) for motif in self.motifs[:6]])
 
     def to_frame(self, of: Literal["motifs", "concepts"] = "motifs") -> "pandas.DataFrame":
         more = ["types", "links"] if of == "motifs" else ["type", "members"]
@@ -104,6 +129,8 @@ def mine(
                 mined = mine_hypergraph(
                     read_checked(opened, settings, watch), settings, watch, folder
                 )
+            if folder and out:
+                save_summary(folder, Path(out), mined, None, settings.outcome(), watch)
             run = None
             if not isinstance(opened, FileInput):
                 run = publish_run(opened, mined, {"command": "mine", **asdict(settings)}, watch)
@@ -111,7 +138,7 @@ def mine(
     named = (
         [found for motif in mined.catalog.motifs for found in motif.occurrences] if names else ()
     )
-    found = mined.catalog.motifs, mined.catalog.concepts, named
+    found = mined.catalog, named
     return MineResult(
         graph_name(graph),
         run,

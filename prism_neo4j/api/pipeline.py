@@ -59,8 +59,11 @@ def warm_up(
                 mine_hypergraph(ring, replace(quick, engine="numpy"), Stopwatch())
         if rules:
             from prism_neo4j.rules.evidence import Condition, Evidence
+            from prism_neo4j.rules.rule import Literal, Rule
 
-            Evidence(ring).table(Condition((), ring.types, (), (0,)))
+            evidence, anything = Evidence(ring), Rule(Literal("next", (0, 1)), (), ring.types * 2)
+            evidence.table(Condition((), ring.types, (), (0,)))
+            evidence.witness(anything)
     finally:
         progress.listener.reset(token)
 

@@ -36,6 +36,12 @@ class PredictResult:
     def to_frame(self) -> "pandas.DataFrame":
         return frame(self.predictions, ["predicate", "args", "score", "world"])
 
+    def _repr_html_(self) -> str:
+        from prism_neo4j.report.rendering import table_html
+
+        rows = [(p.score, p.text, [r.text for r in p.reasons[:1]]) for p in self.predictions[:50]]
+        return table_html(["probability" if self.calibrated else "score", "fact", "because"], rows)
+
     def lines(self) -> Iterator[str]:
         """Alchemy result lines, with `---` between worlds."""
         world = None

@@ -23,6 +23,7 @@ from prism_neo4j.rules.inference import Inference
 from prism_neo4j.rules.model import Model
 from prism_neo4j.rules.questions import Question, Scorer
 from prism_neo4j.rules.ranking import Ranker
+from prism_neo4j.rules.rule import Rule, Term
 
 if TYPE_CHECKING:
     from prism_neo4j.store.named import NamedGraph
@@ -120,6 +121,15 @@ class Predictor:
         return prediction(
             self._evidence, scorer, asked.predicate, tuple(rows[0].tolist()), score, reasons
         )
+
+    def example(self, rule: Rule) -> str:
+        """One case in the data that bears a rule out, or nothing if none is found soon."""
+        values = self._evidence.witness(rule)
+        if values is None:
+            return ""
+        names: dict[Term, Term] = {v: self._evidence.graph.names[e] for v, e in enumerate(values)}
+        body = tuple(literal.renamed(names) for literal in rule.body)
+        return rule._replace(head=rule.head.renamed(names), body=body).text
 
     def stated(self, fact: Prediction) -> bool | None:
         """What the data says of a fact: true, false, or nothing."""

@@ -27,6 +27,11 @@ class QueryResult:
     def to_dict(self) -> dict[str, Any]:
         return asdict(self)
 
+    def _repr_html_(self) -> str:
+        from prism_neo4j.report.rendering import table_html
+
+        return table_html(self.columns, [list(row.values()) for row in self.rows[:50]])
+
     def to_csv(self) -> str:
         return csv_text(self.columns, [list(row.values()) for row in self.rows])
 

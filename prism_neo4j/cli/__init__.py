@@ -15,6 +15,7 @@ from prism_neo4j.cli import (
     data,
     demo,
     explaining,
+    exporting,
     jobs,
     mining,
     predicting,
@@ -44,7 +45,8 @@ app.command()(predicting.predict)
 app.command()(explaining.explain)
 app.command()(rules.evaluate)
 app.command()(query.query)
-app.command()(rules.export)
+app.command()(exporting.export)
+app.command()(exporting.report)
 app.command()(jobs.run)
 app.add_typer(jobs.app, name="runs")
 app.command()(data.drop)

@@ -37,13 +37,20 @@ def demo(json: options.Json = False) -> None:
         "MOTIFS. The shapes that recur around a person or service A. Each other letter is a group.",
     )
     show("top-motifs", support="seen", text="shape", sources="A is, for example")
+    say("", "RULES. Read ^ as 'and', => as 'suggests' and ! as 'not'.")
+    show("top-rules", confidence="holds in", support="cases", text="rule")
+    say("", "MISSING FACTS. Two were left out of the data on purpose.")
+    show("missing-facts", score="probability", fact="fact", because="because")
     command = _command()
+    fact = shlex.quote(result.answers["missing-facts"].rows[0]["fact"])
     say(
         "",
+        f"All of it, with pictures: {result.report.as_uri()}",
+        "",
         "Try next:",
+        f"  {command} explain {fact} --graph demo",
         f"  {command} query",
-        f"  {command} query motifs-around-entity --graph demo --entity Ada",
-        f"  {command} load YOUR_TRIPLES.tsv --graph mine && {command} mine --graph mine",
+        f"  {command} load YOUR_TRIPLES.tsv --graph yours && {command} learn --graph yours",
         "",
         f"Neo4j is still running at {result.server.uri}. To stop it:",
         f"  {command} server stop",

@@ -1,7 +1,7 @@
 """The commands that learn rules, judge them and export them."""
 
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Annotated, Any
 
 import typer
 
@@ -99,27 +99,3 @@ def evaluate(
     label, metrics = next(iter(result.details[0])), result.metrics
     rows = [[row[label], *(row[name] for name in metrics)] for row in result.details]
     print_table([label, *metrics], [*rows, ["all", *metrics.values()]])
-
-
-@options.with_groups(connection=options.CONNECTION)
-def export(
-    *,
-    model: options.ModelPath = None,
-    graph: options.MaybeGraph = None,
-    format: Annotated[
-        Literal["mln", "psl", "problog", "json", "cypher"], typer.Option(help="What to write.")
-    ] = "mln",
-    query: Annotated[
-        list[str] | None, typer.Option(metavar="PREDICATE", help="Only the rules that predict it.")
-    ] = None,
-    out: Annotated[
-        Path | None, typer.Option(metavar="FILE", help="Standard output by default.")
-    ] = None,
-    connection: prism.Connection,
-) -> None:
-    """Write rules for another system."""
-    text = prism.export_rules(
-        model, format=format, graph=graph, query=query or (), out=out, connection=connection
-    )
-    if not out:
-        print(text, end="")

@@ -16,11 +16,12 @@ app = typer.Typer(help="Run a local Neo4j Community, without Docker.")
 @app.command()
 def start(
     port: Annotated[int | None, typer.Option(help="The Bolt port. A free one by default.")] = None,
+    browser: Annotated[bool, typer.Option("--browser", help="Serve Neo4j Browser too.")] = False,
     json: options.Json = False,
 ) -> None:
     """Start the server, downloading it the first time."""
     watch = Stopwatch()
-    _print_status(prism.LocalServer().start(port=port), json, watch)
+    _print_status(prism.LocalServer().start(port=port, browser=browser), json, watch)
 
 
 @app.command()
@@ -48,6 +49,7 @@ def _print_status(server: "prism.ServerStatus", json: bool, watch: Stopwatch) ->
         say(
             f"Neo4j {server.version} is running at {server.uri}, with its data in {server.home}.",
             "`prism-neo4j server status --json` shows its password.",
+            *([f"Neo4j Browser is at {server.browser}"] if server.browser else []),
         )
     else:
         say("The local server is not running. `prism-neo4j server start` starts it.")

@@ -73,7 +73,7 @@ class Catalog:
 
     @property
     def motifs(self) -> Sequence[Motif]:
-        return Lazy(len(self.motif_support), self._motif)
+        return Lazy(len(self.motif_support), self.motif)
 
     @property
     def concepts(self) -> Sequence[Concept]:
@@ -127,15 +127,31 @@ class Catalog:
         start = offsets(np.bincount(code >> 32, minlength=self.graph.entity_count))
         return start, code & 0xFFFFFFFF, texts
 
+    def memberships(self) -> Iterator[tuple[int, str, str, str, int]]:
+        """An entity, its name and type, and a role with its support or the entity's own motif."""
+        graph, batch = self.graph, self.occurrences
+
+        def about(entity: int) -> tuple[int, str, str]:
+            return entity, graph.names[entity], graph.types[graph.entity_type[entity]]
+
+        for concept, support in enumerate(self.concept_support.tolist()):
+            if len(members := self.members(concept).tolist()) > 1:
+                role = f"role {self.concept_text(concept)}"
+                yield from ((*about(entity), role, support) for entity in members)
+        for source, fingerprint in zip(
+            batch.source.tolist(), batch.fingerprint.tolist(), strict=True
+        ):
+            yield *about(source), f"motif {hex_id(fingerprint)}", 1
+
     def _names(self, entities: Ints) -> tuple[str, ...]:
         return tuple(self.graph.names[entity] for entity in entities.tolist())
 
-    def _motif(self, motif: int) -> Motif:
+    def motif(self, motif: int, occurrences: int | None = None) -> Motif:
         batch, (types, links) = self.occurrences, self.shape(motif)
         bounds = batch.slot_start[self.motif_start[motif] : self.motif_start[motif + 1] + 1]
         found = (
             [self._names(batch.slot_members(slot)) for slot in range(first, last)]
-            for first, last in pairwise(bounds)
+            for first, last in pairwise(bounds[: occurrences and occurrences + 1])
         )
         return Motif(
             id=self.motif_id(motif),

@@ -39,7 +39,8 @@ class ConstantFinder:
     def _side(self, predicate: str, facts: Ints, side: int, limit: int) -> list[Rule]:
         """`side` is the head's variable; its other argument is the constant."""
         size, has = self._evidence.graph.entity_count, self._has
-        among = has[np.unique(facts[:, side])].sum(axis=0)
+        subjects = np.unique(facts[:, side])
+        among = has[subjects].sum(axis=0)
         uses = np.bincount(facts[:, 1 - side], minlength=size)[facts[:, 1 - side]]
         # The most used constants come first, in case not all fit in memory.
         facts = facts[
@@ -54,6 +55,9 @@ class ConstantFinder:
         own = place == self._evidence.vocabulary.places[predicate] + side
         # As with paths, one half counts all predictions and the other those for known subjects.
         trials = (self._holders[trait] + among[trait]) / 2
+        if len(trait) and len(set(self._evidence.signatures[predicate])) == 1:
+            # The variable never stands for the constant itself.
+            trials -= has[constant, trait] * (1 + np.isin(constant, subjects)) / 2
         smoothed = support / (trials + UNSEEN_CASES)
         fine = (support >= MIN_SUPPORT) & (smoothed >= MIN_CONFIDENCE)
         # The head itself would satisfy these bodies.
@@ -83,6 +87,8 @@ class ConstantFinder:
                 types.append(signatures[name][1 - position])
             if signatures[name][0] == signatures[name][1]:
                 unequal = ((0, args[1 - position]),)
+        if signatures[predicate][0] == signatures[predicate][1]:
+            unequal = tuple(dict.fromkeys([*unequal, (0, keys[constant])]))
         head = Literal(predicate, (keys[constant], 0) if side else (0, keys[constant]))
         body = (Literal(name, tuple(args)),)
         return Rule(

@@ -16,6 +16,7 @@ from prism_neo4j.rules.rule import Literal, Rule, Term
 MAX_CELLS = 1 << 27
 """The most integers that the groundings of one conjunction may take in memory."""
 UNLIMITED = 1 << 60
+WITNESS_VISITS = 5_000_000
 
 
 class Condition(NamedTuple):
@@ -142,14 +143,26 @@ class Evidence:
 
     def groundings(self, rule: Rule, head: Sequence[int], limit: int = 1) -> Ints:
         """Some values of the rule's variables for which its body holds and its head is `head`."""
-        vocabulary = self.new_vocabulary()
-        inputs = list(zip(rule.head.args, self.signatures[rule.head.predicate], strict=True))
-        outputs = list(enumerate(rule.types))
-        code = plans.program(vocabulary, rule.body, rule.types, rule.unequal, inputs, outputs)
-        world, size = self.graph.entity_world[head[0]], max(len(outputs), 1)
+        return self._search(rule, int(self.graph.entity_world[head[0]]), head, limit, UNLIMITED)
+
+    def witness(self, rule: Rule) -> list[int] | None:
+        """Values of the rule's variables for which both its body and its head hold."""
+        whole = rule._replace(body=(rule.head, *rule.body))
+        found = (
+            self._search(whole, w, (), 1, WITNESS_VISITS) for w in range(len(self.graph.worlds))
+        )
+        return next((rows[0].tolist() for rows in found if len(rows)), None)
+
+    def _search(self, rule: Rule, world: int, head: Sequence[int], limit: int, budget: int) -> Ints:
+        vocabulary, outputs = self.new_vocabulary(), list(enumerate(rule.types))
+        inputs = list(zip(rule.head.args, self.signatures[rule.head.predicate], strict=True))[
+            : len(head)
+        ]
+        code = np.array(
+            plans.program(vocabulary, rule.body, rule.types, rule.unequal, inputs, outputs)
+        )
+        size = max(len(outputs), 1)
         out, given = np.zeros(limit * size, np.int64), np.array(head, np.int64)
         place = self.domains[world], self.constants(vocabulary)[world]
-        found, _ = joins.join(
-            self.index, np.array(code), 0, *place, given, joins.new_state(), out, UNLIMITED
-        )
+        found, _ = joins.join(self.index, code, 0, *place, given, joins.new_state(), out, budget)
         return out.reshape(limit, size)[:found, : len(outputs)]

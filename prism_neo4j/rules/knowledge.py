@@ -62,7 +62,7 @@ def learn_ranking(job: Job) -> Model:
             f"The time limit left {unfinished - none} predicate(s) "
             f"with a quick model and {none} with none."
         )
-    rules = sorted((r for found, _ in learnt.values() for r in found), key=lambda r: -r.interval[0])
+    rules = sorted((r for found, _ in learnt.values() for r in found), key=_strength, reverse=True)
     aggregation = {name: values for name, (_, values) in sorted(learnt.items()) if values}
     return Model(
         "ranking",
@@ -71,3 +71,8 @@ def learn_ranking(job: Job) -> Model:
         aggregation=aggregation,
         left_out=tuple(left_out),
     )
+
+
+def _strength(rule: Rule) -> float:
+    """A confidence that can be relied on, and less for each literal that a reader has to follow."""
+    return rule.interval[0] * 0.75 ** len(rule.body)

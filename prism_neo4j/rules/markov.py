@@ -59,7 +59,15 @@ def learn_markov(job: Job) -> Model:
         progress.report("Learning rules", done + 1, len(job.heads))
     if cut_short:
         left_out.append(f"The time limit cut short the search for {', '.join(cut_short)}.")
-    found.sort(key=lambda item: (not item[1].body, item[1].head.negated, -item[0], item[1].text))
+    # The strongest rules both improve the fit and mostly hold. Those that only deny come later.
+    found.sort(
+        key=lambda item: (
+            not item[1].body,
+            item[1].head.negated,
+            -item[0] * item[1].confidence ** 2,
+            item[1].text,
+        )
+    )
     ranked = tuple(rule for _, rule in found)
     return Model("conditional", evidence.signatures, ranked, left_out=tuple(left_out))
 

@@ -36,7 +36,9 @@ class PathFinder:
         self.mirror = np.where(binary, [p + 1 - 2 * i for p, (_, i) in enumerate(self.places)], -1)
         # Paths are as long as they can be before they reach too many entities to mean anything.
         degree = len(evidence.index.key) / int(np.count_nonzero(np.diff(evidence.index.start)))
-        reach = int(np.log(MAX_FAN_OUT) / np.log(max(degree, 2)))
+        reach = int(
+            np.log(min(MAX_FAN_OUT, evidence.graph.entity_count / 4)) / np.log(max(degree, 2))
+        )
         self.longest = (job.settings.max_literals or min(max(reach, 3), len(PATHS)) + 1) - 1
         if job.catalog:
             slot_start, predicate, start, args = motif_atoms(job.catalog)

@@ -38,6 +38,7 @@ class ServerStatus:
     uri: str | None = None
     username: str | None = None
     password: str | None = field(default=None, repr=False)
+    browser: str | None = None
 
     @property
     def connection(self) -> Connection:
@@ -69,24 +70,28 @@ class LocalServer:
             uri=f"bolt://127.0.0.1:{state['port']}",
             username="neo4j",
             password=state["password"],
+            browser=f"http://127.0.0.1:{state['http']}/browser/" if state.get("http") else None,
         )
 
-    def start(self, *, port: int | None = None) -> ServerStatus:
+    def start(self, *, port: int | None = None, browser: bool = False) -> ServerStatus:
         """Install and start the server unless it is running, and wait until it answers."""
         if port is not None and not 0 < port < 65536:
             raise InputError(f"--port is {port}; give a value from 1 to 65535.")
         with self._locked():
             if (process := self._process()) and self._await_start(process):
-                if port not in (None, self._state().get("port")):
-                    raise InputError("The server is running on another port; stop it first.")
+                state = self._state()
+                if port not in (None, state.get("port")) or (browser and not state.get("http")):
+                    raise InputError("The server is running with other options; stop it first.")
                 return self.status()
             java = find_java(self._release.java)
             jars.install(jars.read_lock(self._folder.name), self._folder / "lib")
+            if browser:
+                jars.install(jars.read_lock("browser"), self._folder / "browser")
             self._set_password(java)
             log.info("Starting Neo4j %s.", self._release.version)
             # A port that was free a moment ago can be taken before the server binds it.
             for _ in range(3):
-                if self._await_start(self._spawn(java, self._choose_port(port))):
+                if self._await_start(self._spawn(java, self._choose_port(port), browser)):
                     return self.status()
                 if "already in use" not in self._output():
                     break
@@ -147,7 +152,13 @@ class LocalServer:
         scratch.replace(self._state_file)
 
     def _command(self, java: str, *arguments: str) -> list[str]:
-        return [java, "-cp", f"lib{os.sep}*", "-Dfile.encoding=UTF-8", *arguments]
+        return [
+            java,
+            "-cp",
+            os.pathsep.join(f"{name}{os.sep}*" for name in ("lib", "browser")),
+            "-Dfile.encoding=UTF-8",
+            *arguments,
+        ]
 
     def _set_password(self, java: str) -> None:
         if "password" in self._state():
@@ -182,9 +193,9 @@ class LocalServer:
         }
         return others | {"NEO4J_HOME": str(self._folder)}
 
-    def _choose_port(self, wanted: int | None) -> int:
+    def _choose_port(self, wanted: int | None, name: str = "port") -> int:
         # The last port comes first, so that saved connections keep working.
-        for port in [wanted] if wanted else [self._state().get("port", 0), 0]:
+        for port in [wanted] if wanted else [self._state().get(name) or 0, 0]:
             with socket.socket() as probe, suppress(OSError):
                 if os.name == "posix":
                     probe.setsockopt(socket.SOL_SOCKET, socket.SO_REUSEADDR, 1)
@@ -201,12 +212,16 @@ class LocalServer:
         settings = self._release.settings | extra | settings
         (conf / "neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in settings.items()))
 
-    def _spawn(self, java: str, port: int) -> psutil.Process:
-        address = f"127.0.0.1:{port}"
-        self._configure(
-            {f"server.bolt.{kind}_address": address for kind in ("listen", "advertised")}
-        )
-        self._save(port=port)
+    def _spawn(self, java: str, port: int, browser: bool) -> psutil.Process:
+        ports = {"bolt": port, "http": self._choose_port(None, "http") if browser else None}
+        settings = {
+            f"server.{connector}.{kind}_address": f"127.0.0.1:{number}"
+            for connector, number in ports.items()
+            for kind in ("listen", "advertised")
+            if number
+        }
+        self._configure(settings | {"server.http.enabled": str(browser).lower()})
+        self._save(port=port, http=ports["http"])
         command = self._command(
             java,
             "-Xmx2g",

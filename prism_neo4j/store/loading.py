@@ -21,7 +21,7 @@ from prism_neo4j.store.model import (
 )
 from prism_neo4j.store.reading import add_stored, pages, stored_keys
 
-BATCH = 10_000
+BATCH = 5000
 Item = TypeVar("Item")
 
 _BEGIN = """

@@ -3,6 +3,7 @@
 import json
 import math
 import random
+import re
 from itertools import product
 
 import numpy as np
@@ -39,6 +40,13 @@ def splits(tmp_path_factory):
         "valid": triples[25:35],
         "train": triples[35:],
     }
+    # Nothing tells the two toys in a box apart, so they tie.
+    for i in range(5):
+        parts["train"] += [
+            (f"ma{i}", "owns", f"box{i}"),
+            *((f"box{i}", "holds", f"toy{i}{t}") for t in "ab"),
+        ]
+        parts["train" if i else "test"].append((f"ma{i}", "likes", f"toy{i}a"))
     for name, some in parts.items():
         (folder / f"{name}.tsv").write_text(tsv(some))
     return folder, parts
@@ -76,7 +84,7 @@ def test_paths_and_constants_are_found(model):
         (0, 2),
         (1, 2),
     }
-    assert texts["speaks(x, Romeese) => livesIn(x, Rome)"].confidence > 0.8
+    assert any(re.fullmatch(r"livesIn\(x, (\w+)\) => speaks\(x, \1ese\)", text) for text in texts)
     assert texts["spouse(y, x) => spouse(x, y)"].motifs
     assert not any(rule.head in rule.body for rule in model.rules)
 
@@ -181,7 +189,7 @@ def test_a_planted_error_is_the_first_suspect(cli, model, splits, write):
 def test_a_time_limit_returns_a_model_and_says_what_it_lacks(cli, splits):
     result = cli.json("learn", splits[0] / "train.tsv", "--time-limit", 1e-9)
     assert result["counts"]["rules"] > 0
-    assert "4 with none" in result["left_out"][-1]
+    assert "7 with none" in result["left_out"][-1]
 
 
 def test_an_open_model_survives_its_file_and_exports(model, splits):

@@ -1,0 +1,1 @@
+"""Results for people to look at: drawings, tables and the HTML report."""
