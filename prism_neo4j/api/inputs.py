@@ -6,6 +6,7 @@ from dataclasses import asdict, dataclass, replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Union
 
+from prism_neo4j.api.environment import completed
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, UnavailableError
 from prism_neo4j.formats.read import new_facts, read_sources
@@ -69,7 +70,7 @@ def connect(connection: Connection | None) -> "Database":
     """Open the database that is set, or else the local server's."""
     from prism_neo4j.store.database import Database
 
-    connection = (connection or Connection()).completed()
+    connection = completed(connection or Connection())
     if not connection.uri:
         from prism_neo4j.server.local import LocalServer
 

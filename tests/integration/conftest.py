@@ -37,9 +37,12 @@ def cypher(server):
     auth = status.username, status.password
     options = {"telemetry_disabled": True, "notifications_min_severity": "OFF"}
     with neo4j.GraphDatabase.driver(status.uri, auth=auth, **options) as driver:
-        yield lambda query, **values: [
-            r.data() for r in driver.execute_query(query, values).records
-        ]
+
+        def run(query, /, **values):
+            with driver.session() as session:
+                return session.run(query, values).data()
+
+        yield run
 
 
 @pytest.fixture
@@ -59,7 +62,7 @@ def snapshot(cypher):
 
 @pytest.fixture
 def empty(cypher):
-    cypher("MATCH (n) DETACH DELETE n")
+    cypher("MATCH (n) CALL (n) { DETACH DELETE n } IN TRANSACTIONS OF 500 ROWS")
 
 
 @pytest.fixture

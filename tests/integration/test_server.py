@@ -3,6 +3,8 @@ import socket
 import stat
 import subprocess
 import sys
+from http.client import HTTPConnection
+from urllib.parse import urlsplit
 
 import psutil
 import pytest
@@ -40,7 +42,7 @@ def test_a_second_start_finds_the_first(server):
     assert server.start() == server.status()
 
 
-def test_two_starts_at_once_then_a_kill_and_a_taken_port(second):
+def test_two_starts_at_once_then_a_kill_a_taken_port_and_the_browser(second):
     command = [sys.executable, "-m", "prism_neo4j", "server", "start", "--json"]
     starts = [subprocess.Popen(command, stdout=subprocess.PIPE) for _ in range(2)]
     first, other = (json.loads(start.communicate()[0]) for start in starts)
@@ -52,8 +54,15 @@ def test_two_starts_at_once_then_a_kill_and_a_taken_port(second):
     with socket.create_server(("127.0.0.1", int(first["uri"].rsplit(":")[-1]))) as squatter:
         with pytest.raises(ServerError, match="is taken"):
             second.start(port=squatter.getsockname()[1])
-        again = second.start()
+        again = second.start(browser=True)
     assert again.uri != first["uri"]
+    # Its page contacts outside hosts, so only the reply is checked.
+    address = urlsplit(again.browser)
+    (request := HTTPConnection(address.netloc)).request("GET", address.path)
+    assert b"Neo4j Browser" in request.getresponse().read()
+    assert all(
+        c.laddr.ip.endswith("127.0.0.1") for c in psutil.Process(again.pid).net_connections()
+    )
     with connect(again.connection) as database:
         assert database.read("RETURN 1 AS one") == [{"one": 1}]
     assert second.stop()

@@ -6,6 +6,7 @@ import sys
 import pytest
 
 import prism_neo4j
+from prism_neo4j.api.environment import completed
 from tests.graphs import classroom, db_text, sets
 
 
@@ -92,7 +93,7 @@ def test_flags_beat_the_file_which_beats_the_environment(write, monkeypatch):
     file = write(
         "aura.txt", "# Wait\r\nNEO4J_URI=file\r\nNEO4J_USERNAME=file\r\nNEO4J_PASSWORD=a${b}\r\n"
     )
-    found = prism_neo4j.Connection(uri="flag", env_file=file).completed()
+    found = completed(prism_neo4j.Connection(uri="flag", env_file=file))
     assert found == prism_neo4j.Connection("flag", "file", "a${b}", "environment")
 
 
