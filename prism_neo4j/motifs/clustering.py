@@ -3,7 +3,7 @@
 from typing import NamedTuple
 
 from prism_neo4j.arrays import Ints
-from prism_neo4j.compiled import kernel
+from prism_neo4j.compiled import kernel, leaf_kernel
 from prism_neo4j.motifs import splitting
 from prism_neo4j.motifs.counts import Counts, Reached, count_paths
 from prism_neo4j.motifs.symmetry import Criteria, distance_differs, path_symmetric
@@ -45,7 +45,7 @@ def distance_sets(reached: Reached, kind: Ints, twins: Ints, test: Criteria) -> 
     return Sets(rows, twin, end, zeros(size))
 
 
-@kernel
+@leaf_kernel
 def _judge(reached: Reached, twin: Ints, rows: Ints, keep_hits: float) -> tuple[bool, bool]:
     """Say whether a set needs the path test, and whether it is kept if it is a concept.
 
@@ -69,10 +69,10 @@ def count_sets(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scrat
             for row in rows:
                 wanted[row] = 1
         first = sets.end[first]
-    return count_paths(walks, reached.node, wanted, test.first_length, scratch)
+    return count_paths(walks, reached.node, wanted, test.first_length, False, scratch)
 
 
-@kernel
+@leaf_kernel
 def settle(
     reached: Reached, counts: Counts, sets: Sets, first: int, test: Criteria, sums: Ints
 ) -> int:
@@ -89,7 +89,7 @@ def settle(
     return first
 
 
-@kernel
+@leaf_kernel
 def split(sets: Sets, first: int, side: Ints) -> None:
     middle = first + splitting.divide(sets.rows[first : sets.end[first]], side)
     sets.end[middle], sets.end[first] = sets.end[first], middle
@@ -100,7 +100,7 @@ def cluster(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scratch:
     """Return the concept of each reached node, with 2-means as the splitter."""
     counts = count_sets(walks, reached, sets, test, scratch)
     sums, squares = zeros(counts.columns), zeros(counts.columns)
-    first = 0
+    frequent, first = splitting.frequent(counts), 0
     while True:
         first = settle(reached, counts, sets, first, test, sums)
         if first == len(sets.rows):
@@ -109,7 +109,7 @@ def cluster(walks: Walks, reached: Reached, sets: Sets, test: Criteria, scratch:
         if len(rows) == 2:
             split(sets, first, zeros(len(rows)))
         else:
-            matrix = splitting.features(counts, rows, sums, squares)
+            matrix = splitting.features(frequent, rows, sums, squares)
             splitting.pool_twins(matrix, rows, sets.twin)
             split(sets, first, splitting.two_means(splitting.principal_components(matrix)))
 

@@ -30,7 +30,7 @@ class Counts(NamedTuple):
     column: Ints
     amount: Ints
     total: Ints
-    """`total[r, l]` is the sum of that row."""
+    """`total[r, l]` is how many walks were at node r after l + 1 steps."""
     columns: int
 
 
@@ -40,8 +40,7 @@ def tally(
 ) -> Reached:
     """`scratch` has a zero for each node, and is left that way."""
     length, count = walks.nodes.shape
-    touched, fresh = np.empty(length * count + 1, np.uint32), np.empty(count, np.uint32)
-    size = np.uint64(0)
+    fresh = np.empty(count, np.uint32)
     for step in range(length):
         nodes = walks.nodes[step]
         for w in range(count):
@@ -52,13 +51,10 @@ def tally(
                 fresh[w] &= np.uint32(before[w] != nodes[w])
         gain = (length - 1 - step) << 32 | 1
         for w in range(count):
-            seen = scratch[nodes[w]]
-            touched[size] = nodes[w]
-            size += np.uint64(seen == 0)
-            scratch[nodes[w]] = seen + gain * np.int64(fresh[w])
+            scratch[nodes[w]] += gain * np.int64(fresh[w])
 
     first, last = steps.start[source], steps.start[source + 1]
-    room = last - first + min(np.int64(size), length * count // min_hits)
+    room = last - first + length * count // min_hits
     node, hits, lead, first_step = zeros(room), zeros(room), zeros(room), zeros(room)
     found = scratch[source] = 0
     for at in range(first, last):
@@ -73,32 +69,39 @@ def tally(
         # Weights count as equal within a factor of 1 + ε, the resolution of all other paths.
         grade = int(np.floor(np.log(steps.weight[at]) / np.log1p(epsilon) + 0.5))
         first_step[found - 1] = combine(first_step[found - 1], combine(label, grade)) | 1
-    for i in range(np.int64(size)):
-        seen = scratch[touched[i]]
-        scratch[touched[i]] = 0
-        if seen & 0xFFFFFFFF >= min_hits:
-            node[found], hits[found], lead[found] = touched[i], seen & 0xFFFFFFFF, seen >> 32
-            found += 1
+    for step in range(length):
+        nodes = walks.nodes[step]
+        for w in range(count):
+            seen = scratch[nodes[w]]
+            scratch[nodes[w]] = 0
+            if seen & 0xFFFFFFFF >= min_hits:
+                node[found], hits[found], lead[found] = nodes[w], seen & 0xFFFFFFFF, seen >> 32
+                found += 1
     return Reached(node[:found], hits[:found], lead[:found], first_step[:found])
 
 
 @kernel
-def count_paths(walks: Walks, node: Ints, wanted: Ints, first_length: int, scratch: Ints) -> Counts:
-    """Count the signatures, from `first_length` steps up, of the paths to each wanted node."""
+def count_paths(
+    walks: Walks, node: Ints, wanted: Ints, first_length: int, lone: bool, scratch: Ints
+) -> Counts:
+    """Count the signatures, from `first_length` steps up, of the paths to each wanted node.
+
+    Most long signatures occur once in all. Without `lone`, those show in the totals only.
+    """
     length, count = walks.nodes.shape
     one = np.uint64(1)
     for row in range(len(node)):
         scratch[node[row]] = (row * length + 1) * wanted[row]
     rows = len(node) * length
     bits = 4
-    while 1 << bits < count + count // 2:
+    while 1 << bits < 3 * count:
         bits += 1
     shift, mask = np.uint64(64 - bits), np.uint64((1 << bits) - 1)
     table = np.empty(1 << bits, np.uint32)
     for at in range(len(table)):
         table[at] = 0
     known = np.empty(length * count + 2, np.uint64)
-    picked = np.empty(count + 1, np.uint32)
+    picked, kept = np.empty(count + 1, np.uint32), np.empty(len(known), np.uint8)
     event_row, event_column = np.empty(len(known), np.uint32), np.empty(len(known), np.uint32)
     total, events, columns = zeros(rows), np.uint64(0), one
     for step in range(first_length - 1, length):
@@ -112,13 +115,15 @@ def count_paths(walks: Walks, node: Ints, wanted: Ints, first_length: int, scrat
         for i in range(np.int64(size)):
             signature = signatures[picked[i]]
             at = signature >> shift
-            while table[at] >= oldest and known[table[at]] != signature:
+            while np.uint64(table[at] >= oldest) * (known[table[at]] ^ signature):
                 at = (at + one) & mask
-            if table[at] < oldest:
-                table[at], known[columns] = columns, signature
-                columns += one
+            # No branch on whether it is new, which would be mispredicted.
+            new = table[at] < oldest
+            found = max(np.uint64(table[at]), np.uint64(new) * columns)
+            table[at], known[found], kept[found] = found, signature, lone >= new
+            columns += np.uint64(new)
             row = scratch[nodes[picked[i]]] - 1 + step
-            event_row[events], event_column[events] = row, table[at]
+            event_row[events], event_column[events] = row, found
             total[np.uint64(row)] += 1
             events += one
     for row in range(len(node)):
@@ -129,15 +134,15 @@ def count_paths(walks: Walks, node: Ints, wanted: Ints, first_length: int, scrat
         fill[row + 1] = fill[row] + total[row]
     for i in range(np.int64(events)):
         by_row[np.uint64(fill[event_row[i]])] = event_column[i]
-        fill[event_row[i]] += 1
+        fill[event_row[i]] += kept[event_column[i]]
     column, amount, seen = event_column, event_row, zeros(signed(columns))
-    cells = np.uint64(0)
+    cells, first = np.uint64(0), 0
     for row in range(rows):
-        for i in range(fill[row] - total[row], fill[row]):
+        for i in range(first, fill[row]):
             column[cells] = hit = by_row[np.uint64(i)]
             cells += np.uint64(seen[hit] == 0)
             seen[hit] += 1
-        start[row + 1] = np.int64(cells)
+        start[row + 1], first = np.int64(cells), first + total[row]
         for i in range(start[row], start[row + 1]):
             amount[i] = seen[column[i]]
             seen[column[i]] = 0

@@ -19,7 +19,7 @@ def cluster_lsm(
     length, count = walks.nodes.shape
     time = length - reached.lead / count
     near = (time <= settings.theta_hit * length) & (reached.hits > 0)
-    counts = count_paths(walks, reached.node, near.astype(np.int64), 1, scratch)
+    counts = count_paths(walks, reached.node, near.astype(np.int64), 1, True, scratch)
     rows = np.flatnonzero(near)
     rows = rows[np.lexsort((time[rows], kind[reached.node[rows]]))]
     gaps = (np.diff(time[rows]) >= settings.theta_sym) | (np.diff(kind[reached.node[rows]]) != 0)

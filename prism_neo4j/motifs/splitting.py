@@ -3,13 +3,32 @@
 import numpy as np
 
 from prism_neo4j.arrays import Floats, Ints
-from prism_neo4j.compiled import kernel
+from prism_neo4j.compiled import kernel, leaf_kernel
 from prism_neo4j.motifs.counts import Counts
 from prism_neo4j.primitives import order_of, ordinal, zeros
 
 MAX_SIGNATURES = 24
 MIN_COUNT = 8
 POWER_ITERATIONS = 6
+CONVERGED = 1.0001
+"""Power iteration stops once a round explains no more variance than this times the last."""
+
+
+@kernel
+def frequent(counts: Counts) -> Counts:
+    """Only the signatures that occur often enough to be a feature of some set."""
+    start, sums = zeros(len(counts.start)), zeros(counts.columns)
+    for at in range(counts.start[-1]):
+        sums[counts.column[at]] += counts.amount[at]
+    column = np.empty(counts.start[-1] + 1, np.uint32)
+    amount = np.empty(len(column), np.uint32)
+    size = np.uint64(0)
+    for row in range(len(start) - 1):
+        for at in range(counts.start[row], counts.start[row + 1]):
+            column[size], amount[size] = counts.column[at], counts.amount[at]
+            size += np.uint64(sums[counts.column[at]] >= MIN_COUNT)
+        start[row + 1] = np.int64(size)
+    return Counts(start, column, amount, counts.total, counts.columns)
 
 
 @kernel
@@ -32,7 +51,7 @@ def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
         for at in range(start[row * length], start[(row + 1) * length]):
             total, square = sums[column[at]], squares[column[at]]
             sums[column[at]] = squares[column[at]] = 0
-            if total >= MIN_COUNT and square * size > (bar + total) * total:
+            if (total >= MIN_COUNT) & (square * size > (bar + total) * total):
                 place = weakest if found == MAX_SIGNATURES else found
                 chosen[place], excess[place] = column[at], square * size / total - total
                 found = min(found + 1, MAX_SIGNATURES)
@@ -58,6 +77,7 @@ def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
         mean = 0.0
         for j in range(size):
             matrix[i, j] = np.sqrt(matrix[i, j] + 0.375)
+        for j in range(size):
             mean += matrix[i, j]
         for j in range(size):
             matrix[i, j] -= mean / size
@@ -101,24 +121,41 @@ def principal_components(matrix: Floats) -> Floats:
         if spread < 1e-12:
             continue
         for _ in range(POWER_ITERATIONS):
-            norm = 0.0
-            for i in range(width):
-                along = 0.0
-                for j in range(size):
-                    along += matrix[i, j] * score[j]
-                loading[i] = along
-                norm += along**2
-            scale = 1 / np.sqrt(norm)
+            scale = 1 / np.sqrt(_project(matrix, score, loading))
             for j in range(size):
                 score[j] = 0.0
             for i in range(width):
-                loading[i] *= scale
+                along = loading[i] = loading[i] * scale
                 for j in range(size):
-                    score[j] += matrix[i, j] * loading[i]
-        for i in range(width):
+                    score[j] += matrix[i, j] * along
+            before, spread = spread, 0.0
             for j in range(size):
-                matrix[i, j] -= loading[i] * score[j]
+                spread += score[j] ** 2
+            if spread < before * CONVERGED:
+                break
+        for i in range(0 if axis else width):
+            along = loading[i]
+            for j in range(size):
+                matrix[i, j] -= along * score[j]
     return points
+
+
+@leaf_kernel
+def _project(matrix: Floats, score: Floats, loading: Floats) -> float:
+    """Set `loading` to matrix · score, and return its squared norm."""
+    last = len(matrix) - 1
+    # Four sums side by side hide the wait for each addition, and keep its order on any machine.
+    for i in range(0, len(matrix), 4):
+        k, m, n = min(i + 1, last), min(i + 2, last), min(i + 3, last)
+        a = b = c = d = 0.0
+        for j in range(len(score)):
+            a, b = a + matrix[i, j] * score[j], b + matrix[k, j] * score[j]
+            c, d = c + matrix[m, j] * score[j], d + matrix[n, j] * score[j]
+        loading[i], loading[k], loading[m], loading[n] = a, b, c, d
+    norm = 0.0
+    for along in loading:
+        norm += along**2
+    return norm
 
 
 @kernel
@@ -154,7 +191,7 @@ def two_means(points: Floats) -> Ints:
     return side
 
 
-@kernel
+@leaf_kernel
 def divide(rows: Ints, side: Ints) -> int:
     """Move side 1 to the front and return its size. A split that is none becomes a halving."""
     ones = 0

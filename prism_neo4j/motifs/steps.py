@@ -16,7 +16,9 @@ class Steps(NamedTuple):
     move: Ints
     """The label in the high 32 bits and the target in the low."""
     alias: Ints
-    """Walker's alias table: a threshold in the high 32 bits, and another place in the low."""
+    """Walker's alias table: a threshold in the high 32 bits, and how far to jump in the low."""
+    even: bool
+    """Whether all steps of each row are equally likely, so that no walk ever jumps."""
     weight: Floats
     twin: Ints
     """A hash of each row. Nodes with equal rows are symmetric as seen from any other node."""
@@ -32,7 +34,10 @@ def build_steps(
     """
     start, move, mass = _merge(*_list_steps(nodes, atom_start, args, weight, label, positions))
     alias, twin = _alias_tables(start, mass), _row_hashes(start, move, mass.view(np.int64))
-    return Steps(start, move.view(np.uint64), alias.view(np.uint64), mass, twin)
+    # NumPy's own arrays get huge pages, which random reads of a large table need.
+    return Steps(
+        start, move.astype(np.uint64), alias.astype(np.uint64), not alias.any(), mass, twin
+    )
 
 
 @kernel
@@ -106,7 +111,6 @@ def _alias_tables(start: Ints, mass: Floats) -> Ints:
             total += mass[at]
         for at in range(first, last):
             share[at] = mass[at] / total * (last - first)
-            alias[at] = at - first
         # One sweep: each light place is topped up from the current heavy one, and a heavy place
         # that has become light behind the sweep is topped up at once.
         heavy = first
@@ -117,7 +121,7 @@ def _alias_tables(start: Ints, mass: Floats) -> Ints:
                     heavy += 1
                 if heavy == last:
                     break
-                alias[light] = int(share[light] * 2.0**32) << 32 | heavy - first
+                alias[light] = int(share[light] * 2.0**32) << 32 | (heavy - light) & 0xFFFFFFFF
                 share[heavy] -= 1 - share[light]
                 if heavy > at:
                     break

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import special
 
 from prism_neo4j.arrays import Floats, Ints
-from prism_neo4j.compiled import kernel
+from prism_neo4j.compiled import leaf_kernel
 from prism_neo4j.motifs.counts import Counts
 from prism_neo4j.motifs.settings import MineSettings
 
@@ -60,7 +60,7 @@ def _quantiles(level: float) -> Floats:
     return np.r_[-special.ndtri(level), standardised]
 
 
-@kernel
+@leaf_kernel
 def distance_differs(lead: int, other: int, printed: bool, distance: float) -> bool:
     """Whether two hitting times differ significantly.
 
@@ -70,7 +70,7 @@ def distance_differs(lead: int, other: int, printed: bool, distance: float) -> b
     return abs(lead - other) > distance * (1.0 if printed else np.sqrt(lead + other))
 
 
-@kernel
+@leaf_kernel
 def critical_value(test: Criteria, size: int, sum1: float, sum2: float, sum3: float) -> float:
     """The critical value of Q for `size` nodes, from the power sums of the mean counts."""
     if test.printed:
@@ -92,14 +92,14 @@ def critical_value(test: Criteria, size: int, sum1: float, sum2: float, sum3: fl
     return (size - 1) * trace + quantile * np.sqrt(2 * (size - 1) * squares) + slack
 
 
-@kernel
+@leaf_kernel
 def path_symmetric(counts: Counts, rows: Ints, test: Criteria, sums: Ints) -> bool:
     """Whether the nodes pass the test at every length. `sums` has a zero for each column."""
     size, length = len(rows), counts.total.shape[1]
     start, column, count = counts.start, counts.column, counts.amount
     # The null counts alone often decide, since one signature gives the largest critical value.
     for totals_only in (True, False):
-        for step in range(length - 1, test.first_length - 2, -1):
+        for step in range(test.first_length - 1, length):
             total = squares = 0.0
             for row in rows:
                 total += counts.total[row, step]
@@ -109,17 +109,19 @@ def path_symmetric(counts: Counts, rows: Ints, test: Criteria, sums: Ints) -> bo
             mean, statistic = total / size, squares - total**2 / size
             sum2, sum3 = mean**2, mean**3
             if not totals_only:
-                squares = sum2 = sum3 = 0.0
+                lone, squares, sum2, sum3 = int(total), 0.0, 0.0, 0.0
                 for row in rows:
                     for at in range(start[row * length + step], start[row * length + step + 1]):
                         sums[column[at]] += count[at]
                         squares += np.int64(count[at]) ** 2
+                        lone -= count[at]
                 for row in rows:
                     for at in range(start[row * length + step], start[row * length + step + 1]):
                         amount = float(sums[column[at]])
                         sums[column[at]] = 0
                         sum2 += amount * amount
                         sum3 += amount * amount * amount
+                squares, sum2, sum3 = squares + lone, sum2 + lone, sum3 + lone
                 statistic += squares - sum2 / size
                 sum2, sum3 = sum2 / size**2, sum3 / size**3
             elif test.printed:

@@ -5,7 +5,7 @@ depends on the order in which walks are taken. A signature is a 64-bit fingerpri
 """
 
 from collections.abc import Callable
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -27,30 +27,42 @@ def source_keys(entity_hashes: Ints, seed: int) -> Ints:
 
 
 @kernel
+def _scramble(value: Any) -> Any:
+    """MurmurHash3's finaliser. With 32 bits, a processor hashes eight walks at once."""
+    value = np.uint32(np.uint32(value ^ value >> np.uint32(16)) * np.uint32(0x85EBCA6B))
+    value = np.uint32(np.uint32(value ^ value >> np.uint32(13)) * np.uint32(0xC2B2AE35))
+    return np.uint32(value ^ value >> np.uint32(16))
+
+
+@kernel
 def walk(steps: Steps, source: int, key: np.uint64, length: int, count: int) -> Walks:
     start, move, alias = steps.start, steps.move, steps.alias
     nodes, signatures = np.empty((length, count), np.uint32), np.empty((length, count), np.uint64)
-    random = np.empty(count, np.uint64)
+    random, at = np.empty(count, np.uint32), np.empty(count, np.uint64)
     for w in range(count):
         nodes[0, w], signatures[0, w] = source, 1
-    # A step of all walks at a time: they are independent, so their memory reads overlap.
+    # A step of all walks at a time, with one table in each loop, so that cache misses overlap.
     for step in range(length):
-        base = key + (np.uint64(step) << HALF) * GOLDEN
+        base = mix(key + np.uint64(step) * GOLDEN)
+        inner, outer = np.uint32(base & LOW), np.uint32(base >> HALF)
         for w in range(count):
-            random[w] = mix(base + np.uint64(w) * GOLDEN)
+            random[w] = _scramble(np.uint32(_scramble(np.uint32(np.uint32(w) + inner)) ^ outer))
         here, there = nodes[max(step - 1, 0)], nodes[step]
         for w in range(count):
             first = np.uint64(start[here[w]])
-            degree = np.uint64(start[here[w] + np.uint32(1)]) - first
-            place = (random[w] >> HALF) * degree >> HALF
-            entry = alias[first + place]
-            # Masks, since a branch on a random number would be mispredicted.
-            stay = np.uint64(0) - np.uint64((random[w] & LOW) < entry >> HALF)
-            random[w] = move[first + (place & stay | entry & LOW & ~stay)]
+            scaled = np.uint64(random[w]) * (np.uint64(start[here[w] + np.uint32(1)]) - first)
+            # The whole part picks a place, and the fraction tosses that place's coin.
+            at[w], random[w] = first + (scaled >> HALF), scaled & LOW
+        for w in range(0 if steps.even else count):
+            entry = alias[at[w]]
+            # A product, since a branch on a random number would be mispredicted.
+            at[w] += np.uint64(np.int32(entry & LOW) * np.int64(random[w] >= entry >> HALF))
+        for w in range(count):
+            at[w] = move[at[w]]
         before, after = signatures[max(step - 1, 0)], signatures[step]
         for w in range(count):
-            there[w] = random[w] & LOW
-            after[w] = (before[w] + (random[w] >> HALF)) * GOLDEN
+            there[w] = at[w] & LOW
+            after[w] = (before[w] + (at[w] >> HALF)) * GOLDEN
     return Walks(nodes, signatures)
 
 
@@ -70,14 +82,15 @@ def walk_numpy(
     """`steps_at` takes the nodes that the walks stand on, and gives tables and their rows."""
     walks = Walks(np.empty((length, count), np.uint32), np.empty((length, count), np.uint64))
     here, signature = np.full(count, source, np.uint32), np.ones(count, np.uint64)
-    counter = np.arange(count, dtype=np.uint64)
-    for step in range(length):
+    counter = np.arange(count, dtype=np.uint32)
+    scramble = _scramble.py_func  # type: ignore[attr-defined]
+    for step, base in enumerate(mix_array(key + np.arange(length, dtype=np.uint64) * GOLDEN)):
         steps, rows = steps_at(here)
-        random = mix_array(key + (counter + np.uint64(step << 32)) * GOLDEN)
-        first = steps.start[rows].astype(np.uint64)
-        place = (random >> HALF) * (steps.start[rows + 1].astype(np.uint64) - first) >> HALF
-        entry = steps.alias[first + place]
-        move = steps.move[first + np.where((random & LOW) < entry >> HALF, place, entry & LOW)]
+        random = scramble(scramble(counter + np.uint32(base & LOW)) ^ np.uint32(base >> HALF))
+        scaled = random * (steps.start[rows + 1] - steps.start[rows]).astype(np.uint64)
+        at = steps.start[rows] + (scaled >> HALF).astype(np.int64)
+        entry = steps.alias[at]
+        move = steps.move[at + entry.astype(np.int32) * ((scaled & LOW) >= entry >> HALF)]
         here = walks.nodes[step] = (move & LOW).astype(np.uint32)
         signature = walks.signatures[step] = (signature + (move >> HALF)) * GOLDEN
     return walks

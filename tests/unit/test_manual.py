@@ -40,7 +40,7 @@ def test_no_page_names_an_option_that_is_gone():
     real = {"--help", "--version"}.union(*(flags(command) for _, command in commands()))
     for path in PAGES:
         if path.name != "benchmarks.md":
-            assert set(re.findall(r"`(--[\w-]+)", path.read_text())) <= real, path
+            assert set(re.findall(r"`(--\w[\w-]*)", path.read_text())) <= real, path
 
 
 def test_the_api_queries_exit_codes_and_variables_are_documented():

@@ -61,7 +61,8 @@ def test_concepts_are_the_exactly_symmetric_sets(splitter):
         ("owns", ("T0", "Y")),
     ]
     schema = {name: ("t", "t") for name, _ in atoms}
-    found = mine(build(atoms, schema), epsilon=0.02, alpha=1e-4, max_length=3, splitter=splitter)
+    # From S3, the books differ by one rare path, which a larger ε sees for some seeds only.
+    found = mine(build(atoms, schema), epsilon=0.01, alpha=1e-4, max_length=3, splitter=splitter)
     for source, concepts in concepts_by_source(found).items():
         assert concepts - sets("Y") == symmetric_sets(atoms, source, 3) - sets("Y")
 

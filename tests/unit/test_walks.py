@@ -29,7 +29,7 @@ def observe(terrain, source, length, count):
     scratch = np.zeros(len(terrain.entity), np.int64)
     walks = walk(terrain.steps, source, terrain.key[source], length, count)
     reached = tally(terrain.steps, walks, source, 1, 0.1, scratch)
-    counts = count_paths(walks, reached.node, np.ones_like(reached.node), 1, scratch)
+    counts = count_paths(walks, reached.node, np.ones_like(reached.node), 1, True, scratch)
     assert not scratch.any()
     cells = np.split(counts.amount[: counts.start[-1]] / count, counts.start[1:-1])
     return {
@@ -54,7 +54,7 @@ def test_alias_tables_give_the_exact_step_distribution(atoms, positions):
         for at in row:
             stay, other = (
                 (int(steps.alias[at]) >> 32) / 2**32,
-                row[int(steps.alias[at]) & 0xFFFFFFFF],
+                at + int(steps.alias[at].astype(np.int32)),
             )
             drawn[int(steps.move[at])] += stay / len(row)
             drawn[int(steps.move[other])] += (1 - stay) / len(row)
