@@ -92,8 +92,9 @@ def _detect_encoding(path: Path, quiet: bool) -> str:
     even, odd = head[0:4096:2].count(0), head[1:4096:2].count(0)
     if max(even, odd) > len(head[:4096]) / 8 and min(even, odd) * 10 <= max(even, odd):
         return "utf-16-le" if odd > even else "utf-16-be"
-    if len(head) < MAX_LINE and head.isascii():
-        return "utf-8"
+    with _open(path) as file:
+        if all(map(bytes.isascii, iter(lambda: file.read(MAX_LINE), b""))):
+            return "utf-8"
     first_bad, doubtful = 0, False
     for number, line in _decode(path, "utf-8"):
         if not line.isascii():

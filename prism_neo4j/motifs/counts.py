@@ -8,7 +8,7 @@ from prism_neo4j.arrays import Ints
 from prism_neo4j.compiled import kernel
 from prism_neo4j.motifs.steps import Steps
 from prism_neo4j.motifs.walks import Walks
-from prism_neo4j.primitives import combine, signed, zeros
+from prism_neo4j.primitives import GOLDEN, combine, signed, zeros
 
 
 class Reached(NamedTuple):
@@ -89,61 +89,86 @@ def count_paths(
     Most long signatures occur once in all. Without `lone`, those show in the totals only.
     """
     length, count = walks.nodes.shape
-    one = np.uint64(1)
     for row in range(len(node)):
         scratch[node[row]] = (row * length + 1) * wanted[row]
-    rows = len(node) * length
-    bits = 4
-    while 1 << bits < 3 * count:
-        bits += 1
-    shift, mask = np.uint64(64 - bits), np.uint64((1 << bits) - 1)
-    table = np.empty(1 << bits, np.uint32)
-    for at in range(len(table)):
-        table[at] = 0
-    known = np.empty(length * count + 2, np.uint64)
-    picked, kept = np.empty(count + 1, np.uint32), np.empty(len(known), np.uint8)
-    event_row, event_column = np.empty(len(known), np.uint32), np.empty(len(known), np.uint32)
-    total, events, columns = zeros(rows), np.uint64(0), one
+    rows, room = len(node) * length, length * count + 1
+    event_row, event_column = np.empty(room, np.uint32), np.empty(room, np.uint32)
+    place, key = np.empty(count + 1, np.uint32), np.empty(count + 1, np.uint64)
+    number, total, events, columns = np.empty(count, np.uint32), zeros(rows), np.uint64(0), 0
     for step in range(first_length - 1, length):
-        nodes, signatures = walks.nodes[step], walks.signatures[step]
-        size = np.uint64(0)
+        nodes, signatures, size = walks.nodes[step], walks.signatures[step], np.uint64(0)
         for w in range(count):
-            picked[size] = w
-            size += np.uint64(scratch[nodes[w]] != 0)
-        # Entries from an earlier step count as free, which saves clearing the table.
-        oldest = columns
-        for i in range(np.int64(size)):
-            signature = signatures[picked[i]]
-            at = signature >> shift
-            while np.uint64(table[at] >= oldest) * (known[table[at]] ^ signature):
-                at = (at + one) & mask
-            # No branch on whether it is new, which would be mispredicted.
-            new = table[at] < oldest
-            found = max(np.uint64(table[at]), np.uint64(new) * columns)
-            table[at], known[found], kept[found] = found, signature, lone >= new
-            columns += np.uint64(new)
-            row = scratch[nodes[picked[i]]] - 1 + step
-            event_row[events], event_column[events] = row, found
-            total[np.uint64(row)] += 1
-            events += one
+            number[w] = scratch[nodes[w]]
+        for w in range(count):
+            place[size], key[size] = number[w] + step - 1, signatures[w]
+            size += np.uint64(number[w] != 0)
+        leader = _leaders(key[:size])
+        for i in range(len(leader)):
+            number[i] = 0
+        for i in range(len(leader)):
+            total[place[i]] += 1
+            number[leader[i]] += 1
+        # From how often each signature occurs to its column, where 0 leaves it out.
+        for i in range(len(leader)):
+            kept = number[i] > 1 - lone
+            columns += kept
+            number[i] = columns * kept
+        for i in range(len(leader)):
+            leader[i] = number[leader[i]]
+        for i in range(len(leader)):
+            event_row[events], event_column[events] = place[i], leader[i]
+            events += np.uint64(leader[i] != 0)
     for row in range(len(node)):
         scratch[node[row]] = 0
+    start = _compress(event_row[:events], event_column[:events], total, columns + 1)
+    return Counts(start, event_column, event_row, total.reshape(len(node), length), columns + 1)
 
-    start, fill, by_row = zeros(rows + 1), zeros(rows + 1), np.empty(len(known), np.uint32)
-    for row in range(rows):
-        fill[row + 1] = fill[row] + total[row]
-    for i in range(np.int64(events)):
-        by_row[np.uint64(fill[event_row[i]])] = event_column[i]
-        fill[event_row[i]] += kept[event_column[i]]
-    column, amount, seen = event_column, event_row, zeros(signed(columns))
-    cells, first = np.uint64(0), 0
-    for row in range(rows):
-        for i in range(first, fill[row]):
+
+@kernel
+def _leaders(key: Ints) -> Ints:
+    """For each key, the place of one that equals it; the same place for all equal keys.
+
+    Each round hashes the keys that are left, and the last to arrive in a bucket leads its equals.
+    No loop has a branch or waits for the one before, so this is far quicker than probing.
+    """
+    leader, left, size = np.empty(len(key), np.uint32), np.empty(len(key), np.uint32), len(key)
+    bits, salt = 4, np.uint64(1)
+    while 1 << bits < 2 * size:
+        bits += 1
+    table, shift = np.empty(1 << bits, np.uint32), np.uint64(64 - bits)
+    for i in range(size):
+        left[i] = i
+    while size:
+        for i in range(size):
+            table[key[left[i]] * salt >> shift] = left[i]
+        for i in range(size):
+            leader[left[i]] = table[key[left[i]] * salt >> shift]
+        unsettled = np.uint64(0)
+        for i in range(size):
+            left[unsettled] = at = left[i]
+            unsettled += np.uint64(key[leader[at]] != key[at])
+        size, salt = signed(unsettled), salt * GOLDEN
+    return leader
+
+
+@kernel
+def _compress(row: Ints, column: Ints, room: Ints, columns: int) -> Ints:
+    """Turn events into compressed rows, in place: `row` gets the amounts. Return the starts."""
+    start, fill = zeros(len(room) + 1), zeros(len(room) + 1)
+    for r in range(len(room)):
+        fill[r + 1] = fill[r] + room[r]
+    by_row = np.empty(fill[-1], np.uint32)
+    for i in range(len(row)):
+        by_row[np.uint64(fill[row[i]])] = column[i]
+        fill[row[i]] += 1
+    amount, seen, cells, first = row, zeros(columns), np.uint64(0), 0
+    for r in range(len(room)):
+        for i in range(first, fill[r]):
             column[cells] = hit = by_row[np.uint64(i)]
             cells += np.uint64(seen[hit] == 0)
             seen[hit] += 1
-        start[row + 1], first = np.int64(cells), first + total[row]
-        for i in range(start[row], start[row + 1]):
+        start[r + 1], first = np.int64(cells), first + room[r]
+        for i in range(start[r], start[r + 1]):
             amount[i] = seen[column[i]]
             seen[column[i]] = 0
-    return Counts(start, column, amount, total.reshape(len(node), length), signed(columns))
+    return start

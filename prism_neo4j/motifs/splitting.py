@@ -5,13 +5,13 @@ import numpy as np
 from prism_neo4j.arrays import Floats, Ints
 from prism_neo4j.compiled import kernel, leaf_kernel
 from prism_neo4j.motifs.counts import Counts
-from prism_neo4j.primitives import order_of, ordinal, zeros
+from prism_neo4j.primitives import combine, hash_table, insert, order_of, ordinal, zeros
 
 MAX_SIGNATURES = 24
 MIN_COUNT = 8
-POWER_ITERATIONS = 6
-CONVERGED = 1.0001
-"""Power iteration stops once a round explains no more variance than this times the last."""
+POWER_ITERATIONS = 4
+LANES = 32
+"""Rows of features are padded to a multiple of this, which processors take in whole vectors."""
 
 
 @kernel
@@ -33,7 +33,7 @@ def frequent(counts: Counts) -> Counts:
 
 @kernel
 def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
-    """Standardised counts, a row for each feature: the totals, and the signatures that vary most.
+    """Standardised counts, a row for each node: its totals, and the signatures that vary most.
 
     Square roots give every count the same sampling noise. Scaling each signature to unit
     variance instead would blow rare ones up, and split symmetric sets along their noise.
@@ -60,101 +60,106 @@ def features(counts: Counts, rows: Ints, sums: Ints, squares: Ints) -> Floats:
                         weakest = i if excess[i] < excess[weakest] else weakest
                     bar = excess[weakest]
 
-    # One more row takes the signatures that were not chosen, which saves a branch.
-    matrix = np.empty((1 + found + length, size))
+    # The last column takes the signatures that were not chosen, which saves a branch.
+    width = (MAX_SIGNATURES + length) // LANES * LANES + LANES
+    matrix, mean = np.empty((size, width), np.float32), np.empty(width, np.float32)
     for i in range(found):
         sums[chosen[i]] = 1 + i
-    for j, row in enumerate(rows):
-        for i in range(found):
-            matrix[1 + i, j] = 0.0
+    for i in range(width):
+        mean[i] = 0
+    for j in range(size):
+        row, values = rows[j], matrix[j]
+        for i in range(width):
+            values[i] = 0
         for at in range(start[row * length], start[(row + 1) * length]):
-            matrix[np.uint64(sums[column[at]]), j] = count[at]
+            values[np.uint64(width - 1 - sums[column[at]])] = count[at]
         for step in range(length):
-            matrix[1 + found + step, j] = counts.total[row, step]
+            values[step] = counts.total[row, step]
+        values[width - 1] = 0
+    for j in range(size):
+        for i in range(width):
+            matrix[j, i] = np.sqrt(matrix[j, i] + np.float32(0.375))
+            mean[i] += matrix[j, i]
+    for i in range(width):
+        mean[i] /= np.float32(size)
+    for j in range(size):
+        for i in range(width):
+            matrix[j, i] -= mean[i]
     for i in range(found):
         sums[chosen[i]] = 0
-    for i in range(1, len(matrix)):
-        mean = 0.0
-        for j in range(size):
-            matrix[i, j] = np.sqrt(matrix[i, j] + 0.375)
-        for j in range(size):
-            mean += matrix[i, j]
-        for j in range(size):
-            matrix[i, j] -= mean / size
-    return matrix[1:]
+    return matrix
 
 
 @kernel
 def pool_twins(matrix: Floats, rows: Ints, twin: Ints) -> None:
     """Give twins their mean, so that no split between close groups can cut through them."""
-    keys = zeros(len(rows))
+    keys, seen, repeats = zeros(len(rows)), hash_table(len(rows)), False
     for j, row in enumerate(rows):
         keys[j] = twin[row]
+        repeats |= not insert(seen, combine(twin[row], 0))
+    if not repeats:
+        return
     order, first = order_of(keys), 0
     for last in range(1, len(rows) + 1):
         if last < len(rows) and keys[order[last]] == keys[order[first]]:
             continue
-        for i in range(len(matrix) if last - first > 1 else 0):
+        for i in range(matrix.shape[1] if last - first > 1 else 0):
             total = 0.0
             for j in range(first, last):
-                total += matrix[i, order[j]]
+                total += matrix[order[j], i]
             for j in range(first, last):
-                matrix[i, order[j]] = total / (last - first)
+                matrix[order[j], i] = total / (last - first)
         first = last
 
 
 @kernel
 def principal_components(matrix: Floats) -> Floats:
-    """The nodes' scores on the first two components, by power iteration. It uses up `matrix`."""
-    width, size = matrix.shape
-    points, loading = np.empty((2, size)), np.empty(width)
+    """The rows' scores on the first two components, by power iteration. It uses up `matrix`."""
+    size, width = matrix.shape
+    points, loading = np.empty((2, size)), np.empty(width, np.float32)
     for axis in range(2):
-        score, widest, spread = points[axis], 0, 0.0
+        score, widest = points[axis], 0
         for i in range(width):
-            norm = 0.0
-            for j in range(size):
-                norm += matrix[i, j] ** 2
-            if norm > spread:
-                widest, spread = i, norm
+            loading[i] = 0
         for j in range(size):
-            score[j] = matrix[widest, j]
-        if spread < 1e-12:
+            for i in range(width):
+                loading[i] += matrix[j, i] * matrix[j, i]
+        for i in range(width):
+            widest = i if loading[i] > loading[widest] else widest
+        for j in range(size):
+            score[j] = matrix[j, widest]
+        if loading[widest] < 1e-12:
             continue
         for _ in range(POWER_ITERATIONS):
-            scale = 1 / np.sqrt(_project(matrix, score, loading))
-            for j in range(size):
-                score[j] = 0.0
             for i in range(width):
-                along = loading[i] = loading[i] * scale
-                for j in range(size):
-                    score[j] += matrix[i, j] * along
-            before, spread = spread, 0.0
+                loading[i] = 0
             for j in range(size):
-                spread += score[j] ** 2
-            if spread < before * CONVERGED:
-                break
-        for i in range(0 if axis else width):
-            along = loading[i]
-            for j in range(size):
-                matrix[i, j] -= along * score[j]
+                along = np.float32(score[j])
+                for i in range(width):
+                    loading[i] += matrix[j, i] * along
+            norm = _project(matrix, loading, score)
+        for j in range(0 if axis else size):
+            along = np.float32(score[j] / norm)
+            for i in range(width):
+                matrix[j, i] -= loading[i] * along
     return points
 
 
 @leaf_kernel
-def _project(matrix: Floats, score: Floats, loading: Floats) -> float:
-    """Set `loading` to matrix · score, and return its squared norm."""
-    last = len(matrix) - 1
+def _project(matrix: Floats, direction: Floats, score: Floats) -> float:
+    """Set `score` to each row's length along `direction`, and return that vector's norm."""
+    last, squares = len(matrix) - 1, 0.0
+    for i in range(len(direction)):
+        squares += np.float64(direction[i]) ** 2
+    norm = np.sqrt(squares)
     # Four sums side by side hide the wait for each addition, and keep its order on any machine.
-    for i in range(0, len(matrix), 4):
-        k, m, n = min(i + 1, last), min(i + 2, last), min(i + 3, last)
-        a = b = c = d = 0.0
-        for j in range(len(score)):
-            a, b = a + matrix[i, j] * score[j], b + matrix[k, j] * score[j]
-            c, d = c + matrix[m, j] * score[j], d + matrix[n, j] * score[j]
-        loading[i], loading[k], loading[m], loading[n] = a, b, c, d
-    norm = 0.0
-    for along in loading:
-        norm += along**2
+    for j in range(0, len(matrix), 4):
+        k, m, n = min(j + 1, last), min(j + 2, last), min(j + 3, last)
+        a = b = c = d = np.float32(0)
+        for i in range(len(direction)):
+            a, b = a + matrix[j, i] * direction[i], b + matrix[k, i] * direction[i]
+            c, d = c + matrix[m, i] * direction[i], d + matrix[n, i] * direction[i]
+        score[j], score[k], score[m], score[n] = a / norm, b / norm, c / norm, d / norm
     return norm
 
 

@@ -56,7 +56,9 @@ def test_principal_components_match_the_singular_vectors():
     matrix += rng.normal(size=matrix.shape) / 10
     _, values, vectors = np.linalg.svd(matrix)
     expected = np.abs(values[:2, None] * vectors[:2])
-    assert np.abs(principal_components(matrix.copy())) == pytest.approx(expected, abs=0.05)
+    assert np.abs(principal_components(matrix.T.astype(np.float32, "C"))) == pytest.approx(
+        expected, abs=0.05
+    )
 
 
 @pytest.mark.parametrize("splitter", [two_means, birch])
