@@ -123,6 +123,8 @@ def database(folder, atoms):
         row("mine --graph", seconds["total"], "")
         row("of which reading", seconds["read"], loaded["atoms"] / seconds["read"])
         row("of which writing", seconds["write"], "")
+        page = prism.write_report(graph="g", out=folder / "g.html", connection=status.connection)
+        row(f"its report has {page.stat().st_size / 1e6:.1f} MB", "", "")
         with connect(status.connection) as native:
             copy_as_native(native, folder / "g.tsv")
         projected = ours("project", *on("p"), "--labels", "Thing")

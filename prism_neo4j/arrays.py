@@ -37,3 +37,11 @@ def distinct(values: Ints) -> Ints:
     """Return the sorted distinct values. Far faster than `np.unique` on large integers."""
     ordered = np.sort(values)
     return ordered[np.r_[True, ordered[1:] != ordered[:-1]]] if len(ordered) else ordered
+
+
+def places_in(ascending: Ints, values: Ints) -> Ints:
+    """`np.searchsorted`, in the values' order. On large arrays, sorting them first is quicker."""
+    flat = values.ravel()
+    order, places = np.argsort(flat), np.empty(len(flat), np.int64)
+    places[order] = np.searchsorted(ascending, flat[order])
+    return places.reshape(values.shape)

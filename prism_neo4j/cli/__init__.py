@@ -1,5 +1,6 @@
 """The command line. It parses, calls the public API and prints."""
 
+import gc
 import logging
 import os
 import signal
@@ -129,6 +130,8 @@ def _exit_soon_after_a_signal() -> None:
 def main() -> None:
     # Our own threads use the cores. Idle BLAS threads would only spin against them.
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Each full collection visits all of numba's objects, and our rows form no cycles.
+    gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):
         stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
     # A scheduler's SIGTERM ends a job as tidily as Ctrl-C does.

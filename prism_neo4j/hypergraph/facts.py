@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prism_neo4j.arrays import Floats, Ints, distinct, offsets
+from prism_neo4j.arrays import Floats, Ints, distinct, offsets, places_in
 from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.hypergraph.graph import Hypergraph, Predicate
 from prism_neo4j.hypergraph.type_inference import infer_types
@@ -158,7 +158,7 @@ class Facts:
         keys = [texts[constant] for constant in by_text[entities % size].tolist()]
 
         relations = [
-            self._deduplicate(name, np.searchsorted(entities, codes.pop(name)), keys)
+            self._deduplicate(name, places_in(entities, codes.pop(name)), keys)
             if name in codes
             else (np.empty((0, len(kinds)), np.int32), np.empty(0))
             for name, kinds in predicates

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prism_neo4j.arrays import Bools, Ints, distinct, group, offsets, ranges, row_of
+from prism_neo4j.arrays import Bools, Ints, distinct, group, offsets, places_in, ranges, row_of
 from prism_neo4j.compiled import kernel
 from prism_neo4j.hypergraph import Hypergraph, Predicate
 from prism_neo4j.hypergraph.graph import name_hash
@@ -91,11 +91,11 @@ def build_terrain(
     arity = graph.atom_start[atoms + 1] - graph.atom_start[atoms]
     start = offsets(arity)
     own = entity_part << 32 | entities
-    args = (
+    args: Ints = (
         np.repeat(atom_part, arity) << 32 | graph.atom_args[ranges(graph.atom_start[atoms], arity)]
     )
     nodes = distinct(np.concatenate([own, args]))
-    args = np.searchsorted(nodes, args)
+    args = places_in(nodes, args)
     guest = np.ones(len(nodes), bool)
     guest[np.searchsorted(nodes, own)] = False
     entity, part_start = nodes & 0xFFFFFFFF, offsets(np.bincount(nodes >> 32))

@@ -20,7 +20,7 @@ _SETTINGS = {
     "dbms.usage_report.enabled": "false",
     "client.allow_telemetry": "false",
     "server.bolt.telemetry.enabled": "false",
-    "server.memory.pagecache.size": "512m",
+    "server.memory.pagecache.size": "1g",
     # Without these two, the logs grow to several times the data.
     "db.tx_log.preallocate": "false",
     "db.tx_log.rotation.retention_policy": "keep_none",

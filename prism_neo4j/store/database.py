@@ -13,6 +13,8 @@ from prism_neo4j.errors import AccessError, InputError, PrismError, UnavailableE
 
 Row = dict[str, Any]
 Result = TypeVar("Result")
+STREAM_ROWS = 50_000
+"""Rows asked for at a time. The server idles between requests, and the socket bounds memory."""
 
 # The driver logs each retry; we report the outcome in one sentence instead.
 logging.getLogger("neo4j").addHandler(logging.NullHandler())
@@ -75,7 +77,7 @@ class Database:
 
     def stream(self, query: str, /, **parameters: Any) -> Iterator[tuple[Any, ...]]:
         """Yield rows as the server sends them. This is never retried, since rows were given out."""
-        with self._session(neo4j.READ_ACCESS) as session:
+        with self._session(neo4j.READ_ACCESS, fetch_size=STREAM_ROWS) as session:
             yield from map(tuple.__iter__, session.run(query, parameters))
 
     def write(self, query: str, /, **parameters: Any) -> list[Row]:
@@ -102,10 +104,13 @@ class Database:
                 return session.execute_write(adapted)
 
     @contextmanager
-    def _session(self, mode: str) -> Iterator[neo4j.Session]:
+    def _session(self, mode: str, **options: Any) -> Iterator[neo4j.Session]:
         try:
             with self._driver.session(
-                database=self._name, default_access_mode=mode, bookmark_manager=self._bookmarks
+                database=self._name,
+                default_access_mode=mode,
+                bookmark_manager=self._bookmarks,
+                **options,
             ) as session:
                 try:
                     yield session

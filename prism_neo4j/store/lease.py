@@ -5,13 +5,16 @@ import os
 import secrets
 import threading
 import time
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from contextlib import contextmanager, suppress
+from functools import partial
+from itertools import count
 from typing import Any
 
 from prism_neo4j.errors import InputError, PrismError, UnavailableError, shorten
 from prism_neo4j.store.database import Database, Run
 from prism_neo4j.store.model import ensure_constraints
+from prism_neo4j.threads import in_order
 
 log = logging.getLogger(__name__)
 
@@ -20,15 +23,15 @@ _ACQUIRE = """
 MERGE (l:PrismLease {graph: $graph}) SET l.locked = true
 WITH l, l.owner IS NULL OR l.owner = $owner OR l.expires < timestamp() AS free
 FOREACH (_ IN CASE WHEN free THEN [1] ELSE [] END |
-  SET l.owner = $owner, l.expires = timestamp() + $millis, l.batch = 0)
+  SET l.owner = $owner, l.expires = timestamp() + $millis, l.batches = [])
 RETURN free, l.expires AS expires
 """
 _RENEW = """
 MATCH (l:PrismLease {graph: $graph}) SET l.locked = true
 WITH l WHERE l.owner = $owner
-WITH l, l.batch AS applied
+WITH l, $batch IN l.batches AS applied
 SET l.expires = timestamp() + $millis,
-  l.batch = CASE WHEN $batch > applied THEN $batch ELSE applied END
+  l.batches = CASE WHEN applied OR $batch = 0 THEN l.batches ELSE $batch + l.batches[..63] END
 RETURN applied
 """
 _RELEASE = """
@@ -44,23 +47,39 @@ class Lease:
         self.database, self.graph = database, graph
         self.seconds = _lease_seconds()
         self._identity = {"graph": graph, "owner": secrets.token_hex(8)}
-        self._batch = 0
+        self._batches = count(1)
 
     def write(self, query: str, /, **parameters: Any) -> None:
         self.transaction(lambda run: run(query, **parameters))
 
     def transaction(self, work: Callable[[Run], object]) -> None:
-        """Apply `work` once. The lease counts batches, so a retry knows if it already committed."""
-        self._batch += 1
+        """Apply `work` once. The lease lists the last batches, so a retry knows if it committed."""
+        self._apply(work, lock_first=True)
+
+    def write_each(self, query: str, batches: Iterable[dict[str, Any]]) -> Iterator[None]:
+        """Write independent batches, one running while another commits. Yield after each."""
+
+        def write(parameters: dict[str, Any]) -> None:
+            self._apply(lambda run: run(query, **parameters), lock_first=False)
+
+        return in_order((partial(write, parameters) for parameters in batches), 2)
+
+    def _apply(self, work: Callable[[Run], object], *, lock_first: bool) -> None:
+        batch = next(self._batches)
 
         def guarded(run: Run) -> None:
-            if self.renew(run, self._batch) < self._batch:
-                work(run)
-                self.renew(run, self._batch)
+            nonlocal lock_first
+            # A first attempt cannot have been applied, so the check at its end is enough.
+            if lock_first and self.renew(run, batch):
+                return
+            lock_first = True
+            work(run)
+            self.renew(run, batch)
 
         self.database.transaction(guarded)
 
-    def renew(self, run: Run, batch: int = 0) -> int:
+    def renew(self, run: Run, batch: int = 0) -> bool:
+        """Lock and extend the lease, record `batch`, and say whether it had been recorded."""
         rows = run(_RENEW, batch=batch, millis=int(self.seconds * 1000), **self._identity)
         if not rows:
             raise UnavailableError(

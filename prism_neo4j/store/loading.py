@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from typing import TypeVar
-
-import numpy as np
+from typing import Any, TypeVar
 
 from prism_neo4j import progress
 from prism_neo4j.errors import InputError, shorten
@@ -82,9 +80,7 @@ def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) 
     active = stored_keys(lease.database, "PrismEntity", lease.graph, "n.retired IS NULL")
     retired = stored_keys(lease.database, "PrismEntity", lease.graph, "n.retired")
     stale, broken = _stored_atoms(lease, graph)
-    missing = [
-        _missing_atoms(graph, p, prefix, entities, stale) for p in range(len(graph.predicates))
-    ]
+    missing = [_missing_atoms(graph, p, entities, stale) for p in range(len(graph.predicates))]
     added = sum(map(len, missing))
     change = Change(graph, added, len(stale) + len(broken))
     same = record and (record.digest, record.declared, record.pending) == (
@@ -150,7 +146,7 @@ def _stored_atoms(lease: Lease, graph: Hypergraph) -> tuple[set[str], set[str]]:
 
 
 def _missing_atoms(
-    graph: Hypergraph, predicate: int, prefix: str, entities: list[str], stale: set[str]
+    graph: Hypergraph, predicate: int, entities: list[str], stale: set[str]
 ) -> list[tuple[str, float]]:
     """List each new atom's key joined to its entities' keys, and take the others out of `stale`."""
     args, weights = graph.relation(predicate)
@@ -159,7 +155,7 @@ def _missing_atoms(
     for keys, weight in zip(
         map("".join, zip(*columns, strict=True)), weights.tolist(), strict=True
     ):
-        key = atom_key(prefix, name, keys, weight)
+        key = atom_key(name, keys, weight)
         if key in stale:
             stale.remove(key)
         else:
@@ -169,21 +165,29 @@ def _missing_atoms(
 
 def _create_entities(lease: Lease, graph: Hypergraph, keys: list[str], stored: set[str]) -> None:
     new = sorted((e for e, key in enumerate(keys) if key not in stored), key=keys.__getitem__)
-    for done, batch in enumerate(batches(new)):
-        rows = np.array(batch)
-        lease.write(
-            _CREATE_ENTITIES,
-            graph=lease.graph,
-            keys=[keys[entity] for entity in batch],
-            names=[graph.names[entity] for entity in batch],
-            types=[graph.types[kind] for kind in graph.entity_type[rows]],
-            worlds=[graph.worlds[world] or None for world in graph.entity_world[rows]],
-        )
-        progress.report("Writing entities", done * BATCH + len(batch), len(new))
+    columns = (
+        {
+            "graph": lease.graph,
+            "keys": [keys[entity] for entity in batch],
+            "names": [graph.names[entity] for entity in batch],
+            "types": [graph.types[kind] for kind in graph.entity_type[batch]],
+            "worlds": [graph.worlds[world] or None for world in graph.entity_world[batch]],
+        }
+        for batch in batches(new)
+    )
+    for done, _ in enumerate(lease.write_each(_CREATE_ENTITIES, columns), 1):
+        progress.report("Writing entities", min(done * BATCH, len(new)), len(new))
 
 
 def _create_atoms(lease: Lease, graph: Hypergraph, missing: list[list[tuple[str, float]]]) -> None:
     done, total = 0, sum(map(len, missing))
+    shared = {"graph": lease.graph, "names": [predicate.name for predicate in graph.predicates]}
+
+    def columns(batch: Sequence[tuple[str, float, int]]) -> dict[str, Any]:
+        atoms, weights, predicates = zip(*batch, strict=True)
+        weights = weights if set(weights) != {1.0} else ()
+        return {**shared, "atoms": atoms, "predicates": predicates, "weights": weights}
+
     for arity in sorted({len(predicate.types) for predicate in graph.predicates}):
         rows = sorted(
             (text, weight, index)
@@ -191,16 +195,9 @@ def _create_atoms(lease: Lease, graph: Hypergraph, missing: list[list[tuple[str,
             if len(predicate.types) == arity
             for text, weight in missing[index]
         )
-        for batch in batches(rows, max(1, 2 * BATCH // max(arity, 2))):
-            atoms, weights, predicates = zip(*batch, strict=True)
-            lease.write(
-                _atom_statement(arity),
-                graph=lease.graph,
-                names=[predicate.name for predicate in graph.predicates],
-                atoms=atoms,
-                predicates=predicates,
-                weights=weights if set(weights) != {1.0} else [],
-            )
+        parts = list(batches(rows, max(1, 2 * BATCH // max(arity, 2))))
+        written = lease.write_each(_atom_statement(arity), map(columns, parts))
+        for batch, _ in zip(parts, written, strict=True):
             done += len(batch)
             progress.report("Writing atoms", done, total)
 

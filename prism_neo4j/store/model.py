@@ -2,7 +2,6 @@
 
 import base64
 import hashlib
-import json
 from dataclasses import dataclass, fields
 from typing import Any
 
@@ -121,11 +120,13 @@ def key_prefix(graph: str) -> str:
 
 def entity_key(prefix: str, world: str, kind: str, name: str) -> str:
     # Keys are hashes, because an index refuses values over about 8 kB.
-    return prefix + _hash(json.dumps([world, kind, name]), 15)
+    return prefix + _hash(f"{len(world)} {len(kind)} {world}{kind}{name}", 15)
 
 
-def atom_key(prefix: str, predicate: str, entity_keys: str, weight: float) -> str:
-    return prefix + _hash(f"{weight!r} {len(entity_keys)} {entity_keys}{predicate}", 15)
+def atom_key(predicate: str, entity_keys: str, weight: float) -> str:
+    # It begins as its first entity's does, so that pages and batches touch few entities.
+    text = f"{weight!r} {len(entity_keys)} {entity_keys}{predicate}"
+    return entity_keys[: KEY_LENGTH - 16] + _hash(text, 12)
 
 
 def _hash(text: str, size: int) -> str:

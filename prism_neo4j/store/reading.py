@@ -1,16 +1,18 @@
 """Read a loaded graph in bounded pages, as columns."""
 
 from collections.abc import Callable, Iterator
-from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from typing import Any
 
 import numpy as np
 
 from prism_neo4j import progress
+from prism_neo4j.arrays import Ints, places_in
 from prism_neo4j.errors import InputError, UnavailableError, shorten
 from prism_neo4j.hypergraph import Facts, Hypergraph, Schema
 from prism_neo4j.store.database import Database, Row
 from prism_neo4j.store.model import KEY_LENGTH, GraphRecord, get_graph, key_prefix
+from prism_neo4j.threads import in_order
 
 PAGE = 25_000
 # A record costs the driver as much as a dozen values, so a page comes as a few long lists.
@@ -20,7 +22,8 @@ RETURN n.type AS type, coalesce(n.world, '') AS world, collect(n.key + n.name) A
 """
 # An atom is one string: for each argument, a character for its position and the entity's key.
 _ATOMS = """
-RETURN n.predicate AS predicate, collect(n.weight) AS weights,
+RETURN n.predicate AS predicate, n.weight = 1 AS plain,
+  collect(CASE WHEN n.weight <> 1 THEN n.weight END) AS weights,
   collect(reduce(text = '', arg IN [(n)-[r:PRISM_ARG]->(e) | $digits[r.position] + e.key] |
     text + arg)) AS atoms
 """
@@ -32,22 +35,20 @@ def pages(
 ) -> Iterator[list[Row]]:
     """Run `tail` on each page of the nodes `n` whose key has the prefix.
 
-    The next page is fetched while the caller works on this one.
+    The next pages are fetched while the caller works on this one.
     """
     match = f"MATCH (n:{label}) WHERE n.key > $after AND n.key <= $last "
     bound = match + "WITH n.key AS key ORDER BY key SKIP $skip LIMIT 1 RETURN key"
-    after, end = prefix, prefix + "~"
-    with ThreadPoolExecutor(2) as pool:
-        waiting: list[Callable[[], list[Row]]] = []
+
+    def reads() -> Iterator[Callable[[], list[Row]]]:
+        after, end = prefix, prefix + "~"
         while after != end:
             rows = database.read(bound, after=after, last=end, skip=PAGE - 1)
             last = rows[0]["key"] if rows else end
-            task = pool.submit(database.read, match + tail, after=after, last=last, **parameters)
-            waiting.append(task.result)
+            yield partial(database.read, match + tail, after=after, last=last, **parameters)
             after = last
-            if len(waiting) > 1:
-                yield waiting.pop(0)()
-        yield waiting.pop()()
+
+    return in_order(reads(), 3)
 
 
 def stored_keys(database: Database, label: str, graph: str, condition: str = "true") -> set[str]:
@@ -96,8 +97,9 @@ def add_stored(database: Database, record: GraphRecord, facts: Facts) -> None:
                 facts.add_entities(row["type"], constant_pages[-1], row["world"])
     if not sections:
         return
-    order = np.argsort(keys := np.concatenate(key_pages))
+    order = np.argsort(_codes(keys := np.concatenate(key_pages)))
     keys = keys[order]
+    codes = _codes(keys)
     constant, section = np.concatenate(constant_pages)[order], np.concatenate(section_pages)[order]
 
     layout = np.dtype([("position", np.uint8), ("key", f"S{KEY_LENGTH}")])
@@ -106,17 +108,22 @@ def add_stored(database: Database, record: GraphRecord, facts: Facts) -> None:
         for row in page:
             atoms, name = row["atoms"], row["predicate"]
             arity = len(record.predicates.get(name, ())) or len(atoms[0]) // layout.itemsize
-            if set(map(len, atoms)) != {arity * layout.itemsize} or len(row["weights"]) < len(
-                atoms
-            ):
+            if set(map(len, atoms)) != {arity * layout.itemsize} or row["plain"] is None:
                 raise _damaged(record, name)
             args = np.frombuffer("".join(atoms).encode(), layout).reshape(-1, arity)
             wanted = np.take_along_axis(args["key"], np.argsort(args["position"], axis=1), axis=1)
-            found = np.minimum(np.searchsorted(keys, wanted), len(keys) - 1)
+            found = np.minimum(places_in(codes, _codes(wanted)), len(keys) - 1)
             if (keys[found] != wanted).any():
                 raise _damaged(record, name)
-            facts.add_table(name, constant[found], np.array(row["weights"]), section[found[:, 0]])
+            weights = np.ones(len(atoms)) if row["plain"] else np.array(row["weights"])
+            facts.add_table(name, constant[found], weights, section[found[:, 0]])
         progress.report("Reading atoms", facts.count - before, total)
+
+
+def _codes(keys: Ints) -> Ints:
+    """A number for each key, from 16 characters of its hash. Numbers are far quicker to search."""
+    words = keys.view(np.dtype([("rest", f"S{KEY_LENGTH - 16}"), ("a", "u8"), ("b", "u8")]))
+    return words["a"] * np.uint64(0x9E3779B97F4A7C15) + words["b"]
 
 
 def _damaged(record: GraphRecord, predicate: str) -> InputError:

@@ -1,6 +1,8 @@
 """Fetch the atoms around some entities, from a loaded or a projected graph."""
 
 from collections.abc import Iterator, Sequence
+from functools import partial
+from itertools import chain
 from typing import Any
 
 from prism_neo4j.errors import unknown
@@ -11,8 +13,10 @@ from prism_neo4j.store.projecting import node_type, plain_name
 from prism_neo4j.store.projection import Projection
 from prism_neo4j.store.reading import DIGITS
 from prism_neo4j.store.scanning import Tokens, name_expression, node_pattern, type_pattern
+from prism_neo4j.threads import in_order
 
 Wanted = Sequence[tuple[int, list[float]]]
+SHARE = 1000
 
 # Listing an entity's relationships is cheap. Only those that are picked are followed and sent.
 _PICK = """
@@ -58,14 +62,19 @@ class _Numbering:
         self, query: str, wanted: Wanted, limit: int, **parameters: Any
     ) -> Iterator[tuple[int, bool, list[Any]]]:
         """An entity that has been deleted has an empty row."""
-        addresses, picks = [self.entities[e].address for e, _ in wanted], [p for _, p in wanted]
-        (found,) = self._database.read(
-            query, addresses=addresses, picks=picks, limit=limit, **parameters
-        )
-        rows = {row[0]: row for row in found["rows"]}
-        for i, (entity, _) in enumerate(wanted):
-            row = rows.get(i, [i, True])
-            yield entity, row[1], row[2:]
+
+        def read(some: Wanted) -> list[tuple[int, bool, list[Any]]]:
+            addresses, picks = [self.entities[e].address for e, _ in some], [p for _, p in some]
+            (found,) = self._database.read(
+                query, addresses=addresses, picks=picks, limit=limit, **parameters
+            )
+            rows = {i: (whole, items) for i, whole, *items in found["rows"]}
+            return [(entity, *rows.get(i, (True, []))) for i, (entity, _) in enumerate(some)]
+
+        # In shares, so that the server works on one while we decode another.
+        shares = -(-len(wanted) // SHARE)
+        tasks = (partial(read, wanted[first::shares]) for first in range(shares))
+        return chain.from_iterable(in_order(tasks, 2))
 
 
 class LoadedSupplier(_Numbering):
@@ -115,10 +124,11 @@ class ProjectedSupplier(_Numbering):
         self._query = f"""
             UNWIND range(0, size($addresses) - 1) AS i
             MATCH (n) WHERE elementId(n) = $addresses[i]
-            WITH i, n, [(n)-[r{type_pattern(projection)}]-({node_pattern(projection, "m")}) | r]
+            WITH i, n, [(n)-[r{type_pattern(projection)}]-() | r]
               + [_ IN labels(n)[1..] | null] AS items {_PICK}
             RETURN collect([i, whole] + [r IN chosen | head([
-              m IN [CASE WHEN startNode(r) = n THEN endNode(r) ELSE startNode(r) END] |
+              m IN [CASE WHEN startNode(r) = n THEN endNode(r) ELSE startNode(r) END]
+              WHERE r IS NULL OR {node_pattern(projection, "m")} |
               [type(r), startNode(r) = n, r[$weight]] + {node}])]) AS rows"""
 
     def find(self, name: str) -> list[int]:
@@ -147,7 +157,12 @@ class ProjectedSupplier(_Numbering):
         values = {"name_keys": self._name_keys, "weight": weighted or ""}
         for entity, whole, items in self._rows(self._query, wanted, limit, **values):
             atoms, extra = list[Atom](), self._extra[entity]
-            for via, leaves, weight, *other in items:
+            for item in items:
+                if item is None:
+                    # It leaves the projection. Without weight, a walk that picks it picks again.
+                    atoms.append(("", (), 0.0))
+                    continue
+                via, leaves, weight, *other = item
                 if via is None:
                     args, via = (entity,), extra[len(atoms) % len(extra)] if extra else ""
                 else:
@@ -155,6 +170,7 @@ class ProjectedSupplier(_Numbering):
                 weight = weight if isinstance(weight, int | float) else 1.0
                 atoms.append((self._predicate(via, args), args, float(weight)))
             if whole:
+                atoms = [atom for atom in atoms if atom[1]]
                 totals = dict.fromkeys((atom[:2] for atom in atoms), 0.0)
                 for name, ends, weight in atoms:
                     totals[name, ends] = totals[name, ends] + weight if weighted else 1.0

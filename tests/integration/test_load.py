@@ -1,7 +1,11 @@
+from itertools import count
+
 import pytest
 
 from prism_neo4j.api.inputs import FileInput, open_graph
+from prism_neo4j.errors import UnavailableError
 from prism_neo4j.store import reading
+from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
 from tests.graphs import db_text, listed
 
@@ -102,15 +106,16 @@ def test_a_damaged_atom_is_reported_and_repaired(cli, write, name, cypher):
 
 @pytest.mark.parametrize("stop_at", [2, 3, 4])
 def test_a_half_finished_load_is_never_mined(cli, write, name, monkeypatch, stop_at):
-    data, real = write("a.db", "P(a,b)\nP(b,c)"), Lease.transaction
+    data, real = write("a.db", "P(a,b)\nP(b,c)"), Lease._apply
+    batches = count(1)
 
-    def interrupted(lease, work):
-        if lease._batch + 1 == stop_at:
+    def interrupted(lease, work, **options):
+        if next(batches) == stop_at:
             raise KeyboardInterrupt
-        real(lease, work)
+        real(lease, work, **options)
 
     with monkeypatch.context() as patch:
-        patch.setattr(Lease, "transaction", interrupted)
+        patch.setattr(Lease, "_apply", interrupted)
         assert cli("load", data, "--graph", name).code == 130
     assert "has not finished" in cli.fails("mine", "--graph", name, code=4)
     assert "did not finish" in cli.fails("load", write("b.db", "Q(z)"), "--graph", name)
@@ -121,11 +126,25 @@ def test_a_half_finished_load_is_never_mined(cli, write, name, monkeypatch, stop
 def test_a_retried_batch_is_applied_once(school, cypher):
     with open_graph(school, None, write=True) as named:
         for _ in range(2):
-            named.lease._batch = 0
+            named.lease._batches = count(1)
             named.lease.write(
                 "MATCH (g:PrismGraph {name: $n}) SET g.x = coalesce(g.x, 0) + 1", n=school
             )
     assert cypher("MATCH (g:PrismGraph {name: $n}) RETURN g.x AS x", n=school) == [{"x": 1}]
+
+
+def test_batches_side_by_side_are_applied_once_and_fenced(school, cypher, monkeypatch):
+    create, rows = "CREATE (:Mark {graph: $n, i: $i})", [{"n": school, "i": i} for i in range(20)]
+    marks, real = "MATCH (m:Mark {graph: $n}) RETURN m.i AS i ORDER BY i", Database.transaction
+    with open_graph(school, None, write=True) as named:
+        # As if the reply to each commit had been lost.
+        monkeypatch.setattr(Database, "transaction", lambda d, w: [real(d, w), real(d, w)][1])
+        list(named.lease.write_each(create, rows))
+        cypher("MATCH (l:PrismLease {graph: $n}) SET l.owner = 'another job'", n=school)
+        with pytest.raises(UnavailableError, match="took over"):
+            list(named.lease.write_each(create, rows))
+    assert cypher(marks, n=school) == [{"i": i} for i in range(20)]
+    cypher("MATCH (m:Mark|PrismLease {graph: $n}) DELETE m", n=school)
 
 
 def test_a_newer_format_is_refused(cli, school, cypher):

@@ -21,7 +21,7 @@ def examples(tmp_path, monkeypatch, empty):
     return folder
 
 
-@pytest.mark.parametrize("page", filter(blocks, PAGES), ids=lambda page: page.name)
+@pytest.mark.parametrize("page", list(filter(blocks, PAGES)), ids=lambda page: page.name)
 def test_the_page_runs(page, examples, cli, cypher):
     if "shop.cypher" in page.read_text():
         cypher((examples / "shop.cypher").read_text())

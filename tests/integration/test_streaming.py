@@ -52,6 +52,23 @@ def test_a_projection_streams_too(cli, empty, cypher, never_whole):
     assert "did you mean" in cli.fails("mine", "--graph", "g", "--source", "n00")
 
 
+@pytest.mark.parametrize("whole_rows", [0, 10_000])
+def test_a_streamed_hub_stays_within_its_projection(empty, cypher, monkeypatch, whole_rows):
+    monkeypatch.setattr(neighbourhood, "SMALL_GRAPH", 0)
+    monkeypatch.setattr(neighbourhood, "WHOLE_ROWS", whole_rows)
+    cypher(
+        """CREATE (:In {name: 'start'})-[:TO]->(hub:In {name: 'hub'})
+        FOREACH (i IN range(1, 300) |
+          CREATE (hub)-[:TO]->(:In {name: 'in'}), (hub)-[:TO]->(:Out {name: 'out'}))"""
+    )
+    prism.project(prism.Projection(labels=["In"]), graph="g")
+    with open_graph("g", None, write=False) as named:
+        around = neighbourhood.Neighbourhood(supplier := named.supplier(), prism.MineSettings())
+        around._fetch_rows(sources := supplier.find("start"), 99)
+        ends = [supplier.entities[node].name for node in around._walk(sources[0], 2, 60).nodes[1]]
+    assert {"in"} <= set(ends) <= {"in", "start"}
+
+
 def test_sampled_steps_have_the_exact_distribution(cli, write, name, monkeypatch):
     monkeypatch.setattr(neighbourhood, "SMALL_GRAPH", 0)
     monkeypatch.setattr(neighbourhood, "WHOLE_ROWS", 0)
