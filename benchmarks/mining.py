@@ -1,6 +1,7 @@
 """Mining beside the authors' C++ program, on the same files with the same ε and α."""
 
 import os
+import re
 import subprocess
 import sys
 import tempfile
@@ -112,18 +113,20 @@ def measure(options, folder):
                 cpp / same_cut,
             )
 
-    columns = "One worker: time", "No cuts: time", "No cuts: steps", "Theorem 1's bound: steps"
+    columns = ["One worker: time", "One worker: `mine` phase", "No cuts: time", "No cuts: steps"]
+    columns += ["Theorem 1's bound: steps"]
     table("As a multiple of the default", "Set", *columns, "LSM: time")
     for name, result in base.items():
         total, steps = result["seconds"]["total"], result["counts"]["steps"]
-        uncut = mine(name, "--max-lambda2", 0)
+        uncut, alone = mine(name, "--max-lambda2", 0), mine(name, "--workers", 1)["seconds"]
         full = ours(
             "mine", files[name][0], "--schema", files[name][1], "--estimate", "--walk-bound", "full"
         )
         most = max(part["walks"] * part["walk_length"] for part in full["parts"])
         row(
             name,
-            mine(name, "--workers", 1)["seconds"]["total"] / total,
+            alone["total"] / total,
+            alone["mine"] / result["seconds"]["mine"],
             uncut["seconds"]["total"] / total,
             uncut["counts"]["steps"] / steps,
             f"{sum(part['steps'] for part in full['parts']) / steps:.3g}"
@@ -139,21 +142,26 @@ def measure(options, folder):
     cold = timed(*command, env=os.environ | {"NUMBA_CACHE_DIR": str(folder / "kernels")})
     print(f"\nThe first compilation: {cold.seconds - base[name]['process']:.1f} s")
     if options.getcom:
+        table("Our files in getcom", "Set", "Cut", "Motifs", "Read", "Refused", "Its own search")
         for name in [name for name in files if name in ("IMDB", "WebKB")]:
-            mine(name, repeats=1)
-            check_getcom(options.getcom, name, folder / name, files[name][1])
+            for cut, flags in (("ours", ()), ("the C++ program's", CPP_CUT)):
+                mine(name, *flags, repeats=1)
+                row(name, cut, *check_getcom(options.getcom, folder / name, files[name][1]))
 
 
-def check_getcom(getcom, name, out, info):
+def check_getcom(getcom, out, info):
+    """After reading, it matches motifs by backtracking, which may not end for a large star."""
     inputs = [out / f"motifs.{kind}" for kind in ("ldb", "uldb", "srcnclusts")]
     command = [getcom, *inputs, info, "2", out / "combined.ldb", "unused", "false", "1"]
-    # It exits with 1 on success, and hangs on a short file.
-    done = subprocess.run(
-        command, capture_output=True, text=True, timeout=120, cwd=out, check=False
-    )
-    counts = [" ".join(line.split()) for line in done.stdout.splitlines() if "#Com" in line]
-    header = (out / "combined.ldb").read_text().splitlines()[0]
-    print(f"getcom on {name}: exit {done.returncode}, {', '.join(counts)}; it wrote {header}")
+    try:
+        done = subprocess.run(command, capture_output=True, timeout=20, cwd=out, check=False)
+        # It exits with 1 on success.
+        text, ending = done.stdout, "finished" if done.returncode == 1 else "failed"
+    except subprocess.TimeoutExpired as stopped:
+        text, ending = stopped.stdout, "over 20 s"
+    counts = dict(re.findall(r"#Com(\w+) +(\d+)", text.decode()))
+    written = inputs[0].read_text().count("#START_DB")
+    return written, counts["Total"], counts["Fail"], ending
 
 
 if __name__ == "__main__":
