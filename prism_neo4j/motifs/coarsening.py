@@ -31,7 +31,28 @@ def sparse_blocks(start: Ints, other: Ints, weight: Floats, max_conductance: flo
         level = sparse.csr_array((edges.data, (moved[edges.row], moved[edges.col])), shape=shape)
     volume = np.bincount(block[rows], weight)
     cut = volume - level.diagonal()
-    return np.where((cut <= max_conductance * volume)[block], block, -1)
+    block = np.where((cut <= max_conductance * volume)[block], block + 1, 0)
+    return settle_borders(start, other, weight, block)
+
+
+@kernel
+def settle_borders(start: Ints, other: Ints, weight: Floats, block: Ints) -> Ints:
+    """Give each node the block that pulls it most, and on a tie that of its first neighbour.
+
+    Modularity breaks such ties by the blocks' volumes, so that a change anywhere would move
+    borders everywhere, and few parts could be reused.
+    """
+    settled, pull = zeros(len(block)), np.empty(len(block) + 1)
+    for v in range(len(block)):
+        settled[v], most = block[v], 0.0
+        for edge in range(start[v], start[v + 1]):
+            pull[block[other[edge]]] = 0.0
+        for edge in range(start[v], start[v + 1]):
+            pull[block[other[edge]]] += weight[edge]
+        for edge in range(start[v], start[v + 1]):
+            if pull[block[other[edge]]] > most:
+                settled[v], most = block[other[edge]], pull[block[other[edge]]]
+    return settled
 
 
 @kernel

@@ -65,9 +65,8 @@ def partition(graph: Hypergraph, settings: MineSettings) -> Partition:
         finally:
             pool.shutdown(wait=False, cancel_futures=True)
     leaders, entity_part = np.unique(leader, return_inverse=True)
-    true_args = graph.atom_args[(graph.atom_weight > 0)[row_of(graph.atom_start)]]
-    degree = np.bincount(true_args, minlength=graph.entity_count)
-    atom_part = assign_atoms(graph.atom_start, graph.atom_args, entity_part, degree)
+    crossing = _crossing_counts(graph, entity_part)
+    atom_part = assign_atoms(graph.atom_start, graph.atom_args, entity_part, crossing)
     return Partition(len(leaders), entity_part, np.where(graph.atom_weight > 0, atom_part, -1))
 
 
@@ -142,11 +141,20 @@ def _pieces(piece: _Piece, labels: Ints, min_size: int) -> Iterator[_Piece]:
         yield _Piece(piece.entities[nodes], spectral.subgraph(*piece.graph, nodes, labels, place))
 
 
+def _crossing_counts(graph: Hypergraph, entity_part: Ints) -> Ints:
+    """How many of each entity's atoms cross a cut."""
+    parts, first = entity_part[graph.atom_args], graph.atom_start[:-1]
+    crosses = np.minimum.reduceat(parts, first) < np.maximum.reduceat(parts, first)
+    args = graph.atom_args[(crosses & (graph.atom_weight > 0))[row_of(graph.atom_start)]]
+    return np.bincount(args, minlength=graph.entity_count)
+
+
 @kernel
-def assign_atoms(start: Ints, args: Ints, entity_part: Ints, degree: Ints) -> Ints:
+def assign_atoms(start: Ints, args: Ints, entity_part: Ints, crossing: Ints) -> Ints:
     """Give each atom to the part with most of its arguments.
 
-    A tie goes to the entity with the fewest atoms, since the atom says most about that one.
+    A tie goes to the entity with the fewest atoms across cuts, so that a hub does not gather them
+    all. Atoms within a part have no say, or a change there would keep its neighbours from reuse.
     """
     atom_part = zeros(len(start) - 1)
     for atom in range(len(start) - 1):
@@ -155,7 +163,7 @@ def assign_atoms(start: Ints, args: Ints, entity_part: Ints, degree: Ints) -> In
             votes = 0
             for j in range(start[atom], start[atom + 1]):
                 votes += entity_part[args[j]] == entity_part[args[i]]
-            if votes > best_votes or (votes == best_votes and degree[args[i]] < degree[best]):
+            if votes > best_votes or (votes == best_votes and crossing[args[i]] < crossing[best]):
                 best, best_votes = args[i], votes
         atom_part[atom] = entity_part[best]
     return atom_part

@@ -53,12 +53,24 @@ def test_every_atom_is_in_exactly_one_part(atoms):
 def test_an_atom_across_a_cut_brings_a_guest():
     atoms = [("knows", (f"{s}{i}", f"{s}{j}")) for s in "ab" for i, j in combinations(range(9), 2)]
     atoms += [("knows", ("b0", "b9")), ("knows", ("b1", "b9")), ("visits", ("a0", "b9"))]
+    atoms += [("visits", ("a0", "b8"))]
     assert parts_of(build(atoms)) == sets(
         " ".join(f"a{i}" for i in range(9)), " ".join(f"b{i}" for i in range(10))
     )
     catalog = mine(atoms)
     assert frozenset({"a0"}) in concepts_by_source(catalog)["b9"]
     assert sum(motif.support for motif in catalog.motifs) == 19, "a guest is not a source"
+
+
+def test_a_change_within_a_part_moves_no_atom_across_a_cut():
+    def home_of_visit(gaps):
+        pairs = [(f"{s}{i}", f"{s}{j}") for s in "ab" for i, j in combinations(range(9), 2)]
+        graph = build([("knows", p) for p in pairs if p not in gaps] + [("visits", ("a0", "b0"))])
+        parts = partition(graph, MineSettings())
+        assert parts.count == 2
+        return parts.atom_part[-1]
+
+    assert home_of_visit([("a0", "a1")]) == home_of_visit([("b0", "b1")])
 
 
 def test_components_are_split_and_dense_graphs_are_not():
@@ -81,6 +93,16 @@ def test_a_large_graph_is_coarsened_first_and_keeps_its_communities(monkeypatch)
         frozenset(map(str, range(i, i + 10))) for i in range(0, 4000, 10)
     }
     assert max(sizes) <= module.BLOCK_SIZE
+
+
+def test_a_change_in_one_community_leaves_the_far_borders_alone():
+    def parts(gaps):
+        network = nx.disjoint_union_all([nx.complete_graph(60)] * 40)
+        network.add_edges_from((2400 + c, 60 * ((c + d) % 40)) for c in range(40) for d in (0, 1))
+        network.remove_edges_from(gaps)
+        return parts_of(build(edges(network)))
+
+    assert parts([(61, 62), (61, 63)]) == parts([(121, 122), (121, 123)])
 
 
 def test_the_papers_departments_are_cut_apart(shared):
