@@ -2,7 +2,7 @@
 
 import logging
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from typing import Any, Protocol, Self, TypeVar
 
 import neo4j
@@ -60,7 +60,9 @@ class Database:
         return self
 
     def __exit__(self, *_: object) -> None:
-        self._driver.close()
+        # After an error, threads may still be sending; a failed close must not hide that error.
+        with suppress(Exception):
+            self._driver.close()
 
     def read(self, query: str, /, **parameters: Any) -> list[Row]:
         return self.table(query, **parameters)[1]

@@ -117,17 +117,17 @@ def leased(database: Database, graph: str) -> Iterator[Lease]:
     lease, done = Lease(database, graph), threading.Event()
     lease.acquire()
 
-    def heartbeat() -> None:
+    def keep() -> None:
+        """Renew and then release on one thread, so that no renewal outlives the connection."""
         while not done.wait(lease.seconds / 5):
             # A lease that is really lost fails the next write.
             with suppress(PrismError):
                 database.transaction(lease.renew)
-
-    def release() -> None:
         with suppress(PrismError):
             lease.release()
 
-    threading.Thread(target=heartbeat, daemon=True).start()
+    keeper = threading.Thread(target=keep, daemon=True)
+    keeper.start()
     patience: float | None = None
     try:
         yield lease
@@ -137,9 +137,7 @@ def leased(database: Database, graph: str) -> Iterator[Lease]:
         raise
     finally:
         done.set()
-        releasing = threading.Thread(target=release, daemon=True)
-        releasing.start()
-        releasing.join(patience)
+        keeper.join(patience)
 
 
 def _lease_seconds() -> float:

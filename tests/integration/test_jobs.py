@@ -1,5 +1,6 @@
 import json
 import random
+import threading
 import time
 
 import pytest
@@ -8,7 +9,7 @@ import prism_neo4j as prism
 from benchmarks import faults
 from prism_neo4j.api.inputs import connect, open_graph
 from prism_neo4j.store import runs
-from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.lease import Lease, leased
 from tests.graphs import classroom, db_text
 from tests.worlds import SCHEMA, department
 
@@ -114,6 +115,22 @@ def test_a_live_lease_turns_others_away(cli, school):
         time.sleep(1.2)
         assert "Another job is working" in cli.fails("mine", "--graph", school, code=4)
     cli.ok("mine", "--graph", school)
+
+
+def test_no_renewal_outlives_the_lease(name, monkeypatch):
+    began, ended, real = threading.Event(), threading.Event(), Lease.renew
+
+    def slow(*arguments):
+        began.set()
+        time.sleep(0.5)
+        ended.set()
+        return real(*arguments)
+
+    monkeypatch.setattr(Lease, "renew", slow)
+    with connect(None) as database:
+        with leased(database, name):
+            began.wait()
+        assert ended.is_set()
 
 
 def test_a_dead_lease_expires_and_its_holder_can_write_no_more(cli, school):
