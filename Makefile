@@ -1,15 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test test-cypher25 format
+.PHONY: demo test lint pytest test-cypher25 format
 
 demo: .venv/.installed
 	@$(BIN)/prism-neo4j demo
 
+# Side by side, since the first tests compile on one core.
 test: .venv/.installed-dev
+	@$(MAKE) --no-print-directory -j2 lint pytest
+
+lint: .venv/.installed-dev
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
+
+pytest: .venv/.installed-dev
 	$(BIN)/pytest -q
 
 # The database tests on the current Neo4j line, with Cypher 25 as its language.
