@@ -1,7 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 
-.PHONY: demo test lint pytest test-cypher25 format
+.PHONY: demo test quick quick-pytest lint pytest test-cypher25 format
 
 demo: .venv/.installed
 	@$(BIN)/prism-neo4j demo
@@ -9,6 +9,13 @@ demo: .venv/.installed
 # Side by side, since the first tests compile on one core.
 test: .venv/.installed-dev
 	@$(MAKE) --no-print-directory -j2 lint pytest
+
+# For daily work: the tests that need no server and no browser.
+quick: .venv/.installed-dev
+	@$(MAKE) --no-print-directory -j2 lint quick-pytest
+
+quick-pytest: .venv/.installed-dev
+	$(BIN)/pytest -q tests/unit -m "not browser"
 
 lint: .venv/.installed-dev
 	$(BIN)/ruff check .

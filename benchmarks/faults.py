@@ -20,9 +20,11 @@ import psutil
 
 import prism_neo4j as prism
 from benchmarks.common import parser, row, table
-from prism_neo4j.api.inputs import connect
-from prism_neo4j.store import loading, motif_writing, runs
-from prism_neo4j.store.model import LABELS
+from prism_neo4j.api.shared.connecting import connect
+from prism_neo4j.store.graph_model import LABELS
+from prism_neo4j.store.loaded import writing as loading
+from prism_neo4j.store.runs import lifecycle as runs
+from prism_neo4j.store.runs import motifs as motif_writing
 
 PHASES = ("Loading.", "Mining.", "Publishing.", "Pruning.")
 RUN = """
@@ -63,7 +65,7 @@ def child(job, connection, pipe):
     runs.GRACE_SECONDS = 0.3
     log = logging.getLogger("prism_neo4j")
     log.setLevel(logging.INFO)
-    logging.getLogger("prism_neo4j.api.jobs").addFilter(
+    logging.getLogger("prism_neo4j.api.jobs.run").addFilter(
         lambda record: pipe.send(record.getMessage())
     )
     pipe.send(prism.run_job(job, connection=connection).status)

@@ -8,8 +8,8 @@ from pathlib import Path
 import numpy as np
 
 from benchmarks.common import ours, parser, row, table
-from prism_neo4j.rules.metrics import rank_metrics
-from prism_neo4j.threads import available_cores
+from prism_neo4j.core.threads import available_cores
+from prism_neo4j.rules.scoring.metrics import rank_metrics
 
 SETS = ("umls", "kinship", "family", "wn18rr", "fb15k-237")
 SPLITS = ("train", "valid", "test")

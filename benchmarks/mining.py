@@ -9,12 +9,12 @@ import time
 from pathlib import Path
 
 from benchmarks.common import median_by, ours, parser, row, table, timed
-from prism_neo4j.api.inputs import FileInput
+from prism_neo4j.api.shared.inputs import FileInput
 from prism_neo4j.formats.syntax import atom_text
-from prism_neo4j.motifs.partition import partition
+from prism_neo4j.motifs.cutting.partition import partition
 from prism_neo4j.motifs.settings import MAX_STEPS, MineSettings
-from prism_neo4j.motifs.terrain import terrains
-from prism_neo4j.motifs.walks import walk
+from prism_neo4j.motifs.walking.parts import walkable_parts
+from prism_neo4j.motifs.walking.walks import walk
 
 SETS = {
     "IMDB": ("imdb/*.db", "imdb/imdb.info"),
@@ -54,15 +54,23 @@ def _word(name):
 def walk_nanoseconds(db, info):
     """The walks alone, on one core."""
     graph, settings = FileInput.of(db, info).read(), MineSettings()
-    land = next(terrains(graph, partition(graph, settings), settings))
-    sources = land.sources[land.step_counts(land.sources) > 0][:2000]
-    parts = land.part_of(sources)
-    jobs = list(zip(sources, land.key[sources], land.length[parts], land.walks[parts], strict=True))
-    walk(land.steps, *jobs[0])
+    walkable = next(walkable_parts(graph, partition(graph, settings), settings))
+    sources = walkable.sources[walkable.step_counts(walkable.sources) > 0][:2000]
+    parts = walkable.part_of(sources)
+    jobs = list(
+        zip(
+            sources,
+            walkable.key[sources],
+            walkable.length[parts],
+            walkable.walks[parts],
+            strict=True,
+        )
+    )
+    walk(walkable.steps, *jobs[0])
     started = time.perf_counter()
     for job in jobs:
-        walk(land.steps, *job)
-    return (time.perf_counter() - started) * 1e9 / int(land.step_counts(sources).sum())
+        walk(walkable.steps, *job)
+    return (time.perf_counter() - started) * 1e9 / int(walkable.step_counts(sources).sum())
 
 
 def main():

@@ -11,10 +11,10 @@ import numpy as np
 
 import prism_neo4j as prism
 from benchmarks.common import ours, parser, row, table
-from prism_neo4j.api.inputs import FileInput
-from prism_neo4j.rules.evidence import Evidence, row_keys
-from prism_neo4j.rules.examples import groundings
-from prism_neo4j.rules.metrics import fold_metrics
+from prism_neo4j.api.shared.inputs import FileInput
+from prism_neo4j.rules.grounding.evidence import Evidence, row_keys
+from prism_neo4j.rules.grounding.products import groundings
+from prism_neo4j.rules.scoring.metrics import fold_metrics
 
 SETS = {"IMDB": "imdb/imdb.info", "UW-CSE": "uw-cse/uw.info", "WebKB": "webkb/webkb.info"}
 VARIANTS = {

@@ -8,10 +8,11 @@ import numpy as np
 
 import prism_neo4j as prism
 from benchmarks.common import ours, parser, row, table
-from prism_neo4j.api.inputs import FileInput, connect
-from prism_neo4j.motifs.partition import partition
-from prism_neo4j.motifs.sources import find_concepts
-from prism_neo4j.motifs.terrain import terrains
+from prism_neo4j.api.shared.connecting import connect
+from prism_neo4j.api.shared.inputs import FileInput
+from prism_neo4j.motifs.concepts.finding import find_concepts
+from prism_neo4j.motifs.cutting.partition import partition
+from prism_neo4j.motifs.walking.parts import walkable_parts
 
 PREDICATES, ATOMS_AN_ENTITY, COMMUNITY = 8, 5, 200
 PHASES = "read", "partition", "mine", "collect"
@@ -97,12 +98,12 @@ def traffic(folder):
         FileInput.of(write_graph(folder / "g.tsv", "communities", 40_000), None).read(),
         prism.MineSettings(),
     )
-    (land,) = terrains(graph, partition(graph, settings), settings)
+    (walkable,) = walkable_parts(graph, partition(graph, settings), settings)
     sent, back = (
-        len(pickle.dumps(x)) // len(land.length)
-        for x in (land, find_concepts(land, land.sources, settings))
+        len(pickle.dumps(x)) // len(walkable.length)
+        for x in (walkable, find_concepts(walkable, walkable.sources, settings))
     )
-    print(f"\nA part of {graph.atom_count // len(land.length):,} atoms: ", end="")
+    print(f"\nA part of {graph.atom_count // len(walkable.length):,} atoms: ", end="")
     print(f"{sent:,} bytes out, {back:,} back.")
 
 

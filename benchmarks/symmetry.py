@@ -6,11 +6,11 @@ import numpy as np
 
 from benchmarks.common import parser, row, table
 from prism_neo4j.hypergraph import Facts, Schema
-from prism_neo4j.motifs.partition import partition
+from prism_neo4j.motifs.cutting.partition import partition
+from prism_neo4j.motifs.driver import mine_sources
 from prism_neo4j.motifs.settings import MineSettings
-from prism_neo4j.motifs.sources import mine_sources
-from prism_neo4j.motifs.terrain import terrains
-from prism_neo4j.motifs.walks import source_keys
+from prism_neo4j.motifs.walking.parts import walkable_parts
+from prism_neo4j.motifs.walking.walks import source_keys
 
 
 class Case(NamedTuple):
@@ -82,13 +82,13 @@ def split_rate(case, trials, **options):
     for atom in case.atoms:
         facts.add(*atom)
     graph, settings = facts.build(), MineSettings(max_lambda2=0, **options)
-    (terrain,) = terrains(graph, partition(graph, settings), settings)
+    (walkable,) = walkable_parts(graph, partition(graph, settings), settings)
     source, members = graph.names.index(case.source), np.isin(graph.names, case.members)
     splits = 0
     for seed in range(trials):
-        terrain.key[:] = source_keys(graph.entity_hashes, seed)
-        batch = mine_sources(terrain, np.array([source]), settings)
-        together = np.add.reduceat(members[batch.members].astype(int), batch.member_start[:-1])
+        walkable.key[:] = source_keys(graph.entity_hashes, seed)
+        motifs = mine_sources(walkable, np.array([source]), settings)
+        together = np.add.reduceat(members[motifs.members].astype(int), motifs.member_start[:-1])
         splits += together.max() < len(case.members)
     return splits / trials
 

@@ -1,28 +1,30 @@
 """Roles, motifs, rules and missing facts in Neo4j graphs, found with PRISM.
 
 The names in `__all__` are the public API. Each loads on first use, so that importing is instant.
+The examples in the docstrings assume `import prism_neo4j as prism`, and run in `docs/examples`.
 """
 
 from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
-    from prism_neo4j.api.demo import DemoResult, demo
-    from prism_neo4j.api.evaluation import Evaluation, evaluate_folds
-    from prism_neo4j.api.explaining import Explanation, explain, explain_concept
-    from prism_neo4j.api.history import Runs
-    from prism_neo4j.api.jobs import JobResult, run_job
-    from prism_neo4j.api.learning import LearnResult, learn
-    from prism_neo4j.api.link_evaluation import evaluate_triples
-    from prism_neo4j.api.loading import LoadResult, load
-    from prism_neo4j.api.mining import MineResult, estimate, mine
-    from prism_neo4j.api.models import export_rules, read_model
-    from prism_neo4j.api.motif import Motif
-    from prism_neo4j.api.predicting import PredictResult, predict
-    from prism_neo4j.api.predictor import Predictor
-    from prism_neo4j.api.projecting import ProjectResult, drop, project
-    from prism_neo4j.api.querying import QueryResult, queries, query
-    from prism_neo4j.api.reporting import export_motifs, write_report
+    from prism_neo4j.api.analysis.explain import Explanation, explain, explain_concept
+    from prism_neo4j.api.analysis.learn import LearnResult, learn
+    from prism_neo4j.api.analysis.mine import MineResult, estimate, mine
+    from prism_neo4j.api.analysis.motif import Motif
+    from prism_neo4j.api.analysis.predict import PredictResult, predict
+    from prism_neo4j.api.analysis.predictor import Predictor
+    from prism_neo4j.api.data.load import LoadResult, load
+    from prism_neo4j.api.data.project import ProjectResult, drop, project
+    from prism_neo4j.api.demo.tour import DemoResult, demo
+    from prism_neo4j.api.evaluation.folds import Evaluation, evaluate_folds
+    from prism_neo4j.api.evaluation.triples import evaluate_triples
+    from prism_neo4j.api.jobs.run import JobResult, run_job
+    from prism_neo4j.api.results.export import export_motifs, export_rules
+    from prism_neo4j.api.results.query import QueryResult, queries, query
+    from prism_neo4j.api.results.report import write_report
+    from prism_neo4j.api.results.runs import Runs
+    from prism_neo4j.api.shared.models import read_model
     from prism_neo4j.connection import Connection
     from prism_neo4j.errors import (
         AccessError,
@@ -32,16 +34,16 @@ if TYPE_CHECKING:
         UnavailableError,
     )
     from prism_neo4j.formats.settings import ReadSettings
-    from prism_neo4j.motifs.contrast import ConceptExplanation
-    from prism_neo4j.motifs.estimate import Estimate
+    from prism_neo4j.motifs.explaining import ConceptExplanation
     from prism_neo4j.motifs.results import Concept
+    from prism_neo4j.motifs.scaling.estimate import Estimate
     from prism_neo4j.motifs.settings import MineSettings
-    from prism_neo4j.rules.answers import Prediction
     from prism_neo4j.rules.model import Model
     from prism_neo4j.rules.rule import Rule
+    from prism_neo4j.rules.scoring.answers import Prediction
     from prism_neo4j.rules.settings import LearnSettings
     from prism_neo4j.server.local import LocalServer, ServerStatus
-    from prism_neo4j.store.projection import Projection
+    from prism_neo4j.store.projected.settings import Projection
 
 __all__ = [
     "AccessError",
@@ -96,35 +98,36 @@ __all__ = [
     "write_report",
 ]
 _MODULES = {
-    "api.demo": ("DemoResult", "demo"),
-    "api.evaluation": ("Evaluation", "evaluate_folds"),
-    "api.explaining": ("Explanation", "explain", "explain_concept"),
-    "api.history": ("Runs",),
-    "api.jobs": ("JobResult", "run_job"),
-    "api.learning": ("LearnResult", "learn"),
-    "api.link_evaluation": ("evaluate_triples",),
-    "api.loading": ("LoadResult", "load"),
-    "api.mining": ("MineResult", "estimate", "mine"),
-    "api.models": ("export_rules", "read_model"),
-    "api.motif": ("Motif",),
-    "api.predicting": ("PredictResult", "predict"),
-    "api.predictor": ("Predictor",),
-    "api.projecting": ("ProjectResult", "drop", "project"),
-    "api.querying": ("QueryResult", "queries", "query"),
-    "api.reporting": ("export_motifs", "write_report"),
+    "api.demo.tour": ("DemoResult", "demo"),
+    "api.evaluation.folds": ("Evaluation", "evaluate_folds"),
+    "api.analysis.explain": ("Explanation", "explain", "explain_concept"),
+    "api.results.runs": ("Runs",),
+    "api.jobs.run": ("JobResult", "run_job"),
+    "api.analysis.learn": ("LearnResult", "learn"),
+    "api.evaluation.triples": ("evaluate_triples",),
+    "api.data.load": ("LoadResult", "load"),
+    "api.analysis.mine": ("MineResult", "estimate", "mine"),
+    "api.shared.models": ("read_model",),
+    "api.results.export": ("export_motifs", "export_rules"),
+    "api.analysis.motif": ("Motif",),
+    "api.analysis.predict": ("PredictResult", "predict"),
+    "api.analysis.predictor": ("Predictor",),
+    "api.data.project": ("ProjectResult", "drop", "project"),
+    "api.results.query": ("QueryResult", "queries", "query"),
+    "api.results.report": ("write_report",),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),
-    "motifs.contrast": ("ConceptExplanation",),
-    "motifs.estimate": ("Estimate",),
+    "motifs.explaining": ("ConceptExplanation",),
+    "motifs.scaling.estimate": ("Estimate",),
     "motifs.results": ("Concept",),
     "motifs.settings": ("MineSettings",),
-    "rules.answers": ("Prediction",),
+    "rules.scoring.answers": ("Prediction",),
     "rules.model": ("Model",),
     "rules.rule": ("Rule",),
     "rules.settings": ("LearnSettings",),
     "server.local": ("LocalServer", "ServerStatus"),
-    "store.projection": ("Projection",),
+    "store.projected.settings": ("Projection",),
 }
 
 if not TYPE_CHECKING:

@@ -6,10 +6,22 @@ from pathlib import Path
 
 @dataclass(frozen=True)
 class Connection:
-    """A field left unset comes from `env_file`, then from the NEO4J_* environment variables.
+    """Where the database is, and who we are to it.
 
-    If no address is set anywhere, the local server is used. With no database named, the user's
-    home database is; `database=""` asks for that whatever the environment says.
+    A field left unset comes from `env_file`, then from the NEO4J_* environment variables. If no
+    address is set anywhere, the local server is used.
+
+    Attributes:
+        uri: The address, such as `neo4j://localhost:7687`.
+        username: `neo4j` by default.
+        password: It is never printed or logged.
+        database: By default the user's home database. `""` asks for that, whatever the environment
+            says.
+        env_file: A file that sets the variables, such as Aura's credentials file.
+
+    Example:
+        >>> "secret" in repr(prism.Connection("neo4j://localhost", password="secret"))
+        False
     """
 
     uri: str | None = None

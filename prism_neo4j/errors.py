@@ -5,31 +5,57 @@ from difflib import get_close_matches
 
 
 class PrismError(Exception):
-    """Base class. `exit_code` is what the command line exits with."""
+    """The base of all our errors. The command line exits with its `exit_code`.
+
+    Example:
+        >>> issubclass(prism.InputError, prism.PrismError)
+        True
+    """
 
     exit_code = 1
 
 
 class InputError(PrismError, ValueError):
-    """A file, a name or an option is wrong. Trying again will not help."""
+    """A file, a name or an option is wrong. Trying again will not help.
+
+    Example:
+        >>> prism.mine("absent.db")
+        Traceback (most recent call last):
+        prism_neo4j.errors.InputError: absent.db does not exist; give the path of a file.
+    """
 
     exit_code = 2
 
 
 class AccessError(PrismError):
-    """The database refused the credentials or the operation."""
+    """The database refused the credentials or the operation.
+
+    Example:
+        >>> prism.AccessError.exit_code
+        3
+    """
 
     exit_code = 3
 
 
 class UnavailableError(PrismError):
-    """A passing fault: the database is down or busy. Trying again may help."""
+    """A passing fault: the database is down or busy. Trying again may help.
+
+    Example:
+        >>> prism.UnavailableError.exit_code
+        4
+    """
 
     exit_code = 4
 
 
 class ServerError(PrismError):
-    """The local server could not be installed or started."""
+    """The local server could not be installed or started.
+
+    Example:
+        >>> prism.ServerError.exit_code
+        5
+    """
 
     exit_code = 5
 

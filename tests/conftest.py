@@ -1,5 +1,6 @@
 import json
 import os
+import shutil
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -8,6 +9,7 @@ from hypothesis import HealthCheck, settings
 
 import prism_neo4j
 from prism_neo4j.cli import run
+from tests.manual import ROOT
 from tests.worlds import write_folds
 
 settings.register_profile(
@@ -29,7 +31,7 @@ def _own_environment(tmp_path_factory):
                 patch.delenv(name)
         patch.setenv("PRISM_NEO4J_HOME", str(tmp_path_factory.mktemp("no-server")))
         # Jobs keep their parts here. Compiled kernels stay in the real cache, found on import.
-        patch.setattr("prism_neo4j.api.job_file.PARTS", tmp_path_factory.mktemp("parts"))
+        patch.setattr("prism_neo4j.api.jobs.job_file.PARTS", tmp_path_factory.mktemp("parts"))
         yield
 
 
@@ -50,6 +52,13 @@ def write(tmp_path):
         return path
 
     return write_file
+
+
+@pytest.fixture
+def examples(tmp_path, monkeypatch):
+    """A copy of the manual's files, as the working folder."""
+    monkeypatch.chdir(folder := shutil.copytree(ROOT / "docs" / "examples", tmp_path / "examples"))
+    return folder
 
 
 @dataclass

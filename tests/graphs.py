@@ -2,11 +2,11 @@
 
 from hypothesis import strategies as st
 
-from prism_neo4j.api.pipeline import mine_hypergraph
+from prism_neo4j.api.shared.mining import mine_hypergraph
+from prism_neo4j.core.progress import Stopwatch
 from prism_neo4j.formats.syntax import atom_text
 from prism_neo4j.hypergraph import Facts, Schema
 from prism_neo4j.motifs.settings import MineSettings
-from prism_neo4j.progress import Stopwatch
 
 
 def build(atoms, schema=None, constants=None):

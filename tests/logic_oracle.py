@@ -5,7 +5,7 @@ from itertools import product
 
 from hypothesis import strategies as st
 
-from prism_neo4j.rules.clauses import renumber
+from prism_neo4j.rules.closed.clauses import renumber
 from prism_neo4j.rules.rule import Literal, Rule
 from tests.graphs import build
 

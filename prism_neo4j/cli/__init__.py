@@ -12,25 +12,27 @@ from typing import Annotated
 
 import typer
 
-from prism_neo4j.cli import (
+from prism_neo4j.cli import terminal
+from prism_neo4j.cli.commands import (
     data,
     demo,
-    explaining,
-    exporting,
+    evaluate,
+    explain,
+    export,
     jobs,
-    mining,
-    predicting,
+    learn,
+    mine,
+    predict,
     query,
-    rules,
     server,
-    terminal,
 )
+from prism_neo4j.cli.help import App
 from prism_neo4j.errors import PrismError
 
 TIDYING_SECONDS = 1.3
 _LISTS = ("--labels", "--types", "--properties", "--hyperedges")
 
-app = typer.Typer(
+app = App(
     help="Find roles, motifs, rules and missing facts in relational data, in Neo4j or in files.",
     add_completion=False,
     pretty_exceptions_enable=False,
@@ -40,14 +42,14 @@ app.command()(demo.demo)
 app.add_typer(server.app, name="server")
 app.command()(data.load)
 app.command()(data.project)
-app.command()(mining.mine)
-app.command()(rules.learn)
-app.command()(predicting.predict)
-app.command()(explaining.explain)
-app.command()(rules.evaluate)
+app.command()(mine.mine)
+app.command()(learn.learn)
+app.command()(predict.predict)
+app.command()(explain.explain)
+app.command()(evaluate.evaluate)
 app.command()(query.query)
-app.command()(exporting.export)
-app.command()(exporting.report)
+app.command()(export.export)
+app.command()(export.report)
 app.command()(jobs.run)
 app.add_typer(jobs.app, name="runs")
 app.command()(data.drop)

@@ -1,21 +1,17 @@
 """Options that several commands share."""
 
-import inspect
-from collections.abc import Callable
-from dataclasses import fields
-from functools import wraps
 from pathlib import Path
-from typing import Annotated, Any, get_args, get_origin
+from typing import Annotated, Any, TypedDict
 
 import typer
 
+from prism_neo4j.cli.groups import Group, keyword
 from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.rules.settings import LearnSettings
-from prism_neo4j.settings import flag
-from prism_neo4j.store.projection import Projection
+from prism_neo4j.store.projected.settings import Projection
 
 Files = Annotated[
     list[Path] | None, typer.Argument(metavar="[FILE]...", help="Data files.", show_default=False)
@@ -40,74 +36,15 @@ Project = Annotated[
 ]
 
 
-def source_graph(
-    graph: str | None, project: bool, projection: Projection
-) -> str | Projection | None:
-    if project and graph:
-        raise InputError("--project and --graph each say what to read; give one of them.")
-    if not project and projection != Projection():
-        raise InputError("The options of a projection need --project; add it, or use `project`.")
-    return projection if project else graph
-
-
-class Group:
-    """A settings class whose fields become options. `panels` maps a heading to their help."""
-
-    def __init__(self, settings: type, panels: dict[str, dict[str, str]]) -> None:
-        self.settings = settings
-        declared = {field.name: field for field in fields(settings)}
-        self.parameters = []
-        for panel, texts in panels.items():
-            for name, text in texts.items():
-                kind, default = declared[name].type, declared[name].default
-                if get_origin(kind) is tuple:
-                    kind, default = list[str] | None, None
-                elif Path in get_args(kind):
-                    kind = Path | None
-                option = typer.Option(flag(name), help=text, rich_help_panel=panel)
-                self.parameters.append(
-                    inspect.Parameter(
-                        name,
-                        inspect.Parameter.KEYWORD_ONLY,
-                        default=default,
-                        annotation=Annotated[kind, option],
-                    )
-                )
-
-    def take(self, values: dict[str, Any]) -> Any:
-        given = {parameter.name: values.pop(parameter.name) for parameter in self.parameters}
-        return self.settings(
-            **{k: tuple(v) if isinstance(v, list) else v for k, v in given.items() if v is not None}
-        )
-
-
-def with_groups(**groups: Group) -> Callable[[Callable[..., None]], Callable[..., None]]:
-    """Replace each named parameter of a command by its group's options."""
-
-    def decorate(command: Callable[..., None]) -> Callable[..., None]:
-        @wraps(command)
-        def wrapper(**values: Any) -> None:
-            built = {name: group.take(values) for name, group in groups.items()}
-            command(**values, **built)
-
-        own = [p for p in inspect.signature(command).parameters.values() if p.name not in groups]
-        parameters = own + [p for group in groups.values() for p in group.parameters]
-        wrapper.__signature__ = inspect.Signature(parameters)  # type: ignore[attr-defined]
-        wrapper.__annotations__ = {p.name: p.annotation for p in parameters}
-        return wrapper
-
-    return decorate
-
-
 CONNECTION = Group(
     Connection,
     {
         "Database": {
-            "uri": "The address, or NEO4J_URI. The local server if neither is set.",
-            "username": "Or NEO4J_USERNAME.",
-            "password": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
-            "database": "Or NEO4J_DATABASE. The home database if neither is set.",
-            "env_file": "A file that sets those variables, such as Aura's credentials file.",
+            "uri URI": "The address, or NEO4J_URI. The local server if neither is set.",
+            "username NAME": "Or NEO4J_USERNAME.",
+            "password TEXT": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
+            "database NAME": "Or NEO4J_DATABASE. The home database if neither is set.",
+            "env_file FILE": "A file that sets those variables, such as Aura's credentials file.",
         }
     },
 )
@@ -116,12 +53,12 @@ READING = Group(
     {
         "Reading files": {
             "layout": "What the files hold, where their ending and content leave it open.",
-            "columns": "A predicate from a table, as PREDICATE=FILE:COLUMN,COLUMN@TYPE or just "
-            "COLUMN,COLUMN. May be repeated.",
+            "columns CHOICE": "A predicate from a table, as PREDICATE=FILE:COLUMN,COLUMN@TYPE "
+            "or just COLUMN,COLUMN. May be repeated.",
             "header": "Whether the first row names the columns.",
-            "delimiter": "The character between cells, or tab.",
-            "encoding": "For files that are not UTF-8, UTF-16 or Windows-1252.",
-            "null": "The text of an empty cell in a table.",
+            "delimiter CHAR": "The character between cells, or tab.",
+            "encoding NAME": "For files that are not UTF-8, UTF-16 or Windows-1252.",
+            "null TEXT": "The text of an empty cell in a table.",
             "skip_bad_rows": "Skip and count rows with the wrong number of cells.",
         }
     },
@@ -130,12 +67,12 @@ PROJECTION = Group(
     Projection,
     {
         "Projection": {
-            "labels": "Nodes with any of these labels. All by default.",
-            "types": "Relationships of these types. All by default.",
-            "properties": "Node properties to make atoms of, as born or Person.born.",
-            "hyperedges": "Labels whose nodes join their neighbours into one atom.",
-            "weight_property": "A relationship property that holds the atom's weight.",
-            "name_property": "The property to show for a node. Guessed by default.",
+            "labels LABEL...": "Nodes with any of these labels. All by default.",
+            "types TYPE...": "Relationships of these types. All by default.",
+            "properties KEY...": "Node properties to make atoms of, as born or Person.born.",
+            "hyperedges LABEL...": "Labels whose nodes join their neighbours into one atom.",
+            "weight_property KEY": "A relationship property that holds the atom's weight.",
+            "name_property KEY": "The property to show for a node. Guessed by default.",
             "bins": "How many ranges numbers and dates are put in.",
         }
     },
@@ -144,12 +81,12 @@ LEARNING = Group(
     LearnSettings,
     {
         "Learning": {
-            "target": "Learn rules for this predicate only. May be repeated.",
+            "target PREDICATE": "Learn rules for this predicate only. May be repeated.",
             "world": "Whether an unstated fact is false (closed) or may be missing (open).",
             "patterns": "Take patterns from the motifs, or do without them.",
             "max_literals": "The longest clause: 4, or up to 6 in a sparse open world.",
             "max_rules": "Rules for each predicate: 30 in a closed world, 3,000 in an open one.",
-            "time_limit": "Seconds after which to return the best model so far.",
+            "time_limit SECONDS": "Seconds after which to return the best model so far.",
         }
     },
 )
@@ -165,11 +102,11 @@ MINING = Group(
             "max_occurrences": "Sources kept for each motif: all up to 5,000 sources, then 3.",
         },
         "Scale": {
-            "source_type": "Take only entities of this type as sources. May be repeated.",
+            "source_type TYPE": "Take only entities of this type as sources. May be repeated.",
             "sample": "Take only this many sources, chosen by the seed.",
-            "scheduler": "The address of a Dask scheduler to run the parts on.",
-            "cache": "A folder in which parts leave their results, for reuse while unchanged.",
-            "max_memory": "Refuse a job that needs more MiB. By default, what is available.",
+            "scheduler ADDRESS": "The address of a Dask scheduler to run the parts on.",
+            "cache DIR": "A folder in which parts leave their results, for reuse while unchanged.",
+            "max_memory MIB": "Refuse a job that needs more MiB. By default, what is available.",
         },
         "Method": {
             "engine": "Compiled walks, or the same walks in NumPy.",
@@ -191,3 +128,49 @@ MINING = Group(
         },
     },
 )
+
+
+class Data(TypedDict):
+    """What to read, as the keyword arguments that every function of the API takes."""
+
+    files: list[Path]
+    schema: Path | None
+    graph: str | Projection | None
+    reading: ReadSettings
+    connection: Connection
+
+
+class DataOptions:
+    """`FILE... [--schema FILE]`, `--project` or `--graph NAME`, with the options of each."""
+
+    def __init__(self, *, files: bool = True) -> None:
+        self.parameters = [
+            *([keyword("files", Files)] if files else []),
+            keyword("schema", Schema),
+            keyword("graph", MaybeGraph),
+            keyword("project", Project, False),
+            *(p for group in (PROJECTION, READING, CONNECTION) for p in group.parameters),
+        ]
+
+    def take(self, values: dict[str, Any]) -> Data:
+        graph, project, projection = (
+            values.pop("graph"),
+            values.pop("project"),
+            PROJECTION.take(values),
+        )
+        if project and graph:
+            raise InputError("--project and --graph each say what to read; give one of them.")
+        if not project and projection != Projection():
+            raise InputError(
+                "The options of a projection need --project; add it, or use `project`."
+            )
+        return Data(
+            files=values.pop("files", None) or [],
+            schema=values.pop("schema"),
+            graph=projection if project else graph,
+            reading=READING.take(values),
+            connection=CONNECTION.take(values),
+        )
+
+
+DATA = DataOptions()

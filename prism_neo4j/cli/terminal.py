@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from datetime import UTC, datetime
 from typing import TYPE_CHECKING, Any
 
-from prism_neo4j import progress
+from prism_neo4j.core import progress
 
 if TYPE_CHECKING:
     from rich.progress import Progress
@@ -50,6 +50,13 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     for row in rows:
         table.add_row(*(Text(plain(_cell(value))) for value in row))
     Console(width=None if sys.stdout.isatty() else 120).print(table)
+
+
+def print_destinations(run: str | None, out: str | None) -> None:
+    if run:
+        say("", f"Published as run {run}. `prism-neo4j query` lists what to ask of it.")
+    if out:
+        say("", f"Written to {out}.")
 
 
 def _cell(value: Any) -> str:

@@ -10,12 +10,12 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from prism_neo4j.errors import InputError, shorten
-from prism_neo4j.formats.alchemy import read_db
-from prism_neo4j.formats.delimited import read_rows
-from prism_neo4j.formats.prolog import read_prolog
-from prism_neo4j.formats.schema import read_schema
+from prism_neo4j.formats.facts.alchemy import read_db
+from prism_neo4j.formats.facts.prolog import read_prolog
+from prism_neo4j.formats.facts.schema import read_schema
 from prism_neo4j.formats.settings import ReadSettings
-from prism_neo4j.formats.tables import read_frame, read_table
+from prism_neo4j.formats.tables.delimited import read_rows
+from prism_neo4j.formats.tables.rows import read_frame, read_table
 from prism_neo4j.formats.text import read_lines
 from prism_neo4j.hypergraph import Facts, Schema
 

@@ -3,12 +3,30 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from prism_neo4j.settings import check_choices, require
+from prism_neo4j.core.settings import check_choices, require
 
 
 @dataclass(frozen=True, kw_only=True)
 class ReadSettings:
-    """The fields mirror the reading options of the commands that take files."""
+    """How to read files. Each field is needed only where a file is ambiguous.
+
+    Attributes:
+        layout: What the files hold. By default, their ending and content decide.
+        columns: Predicates from tables, each as `[PREDICATE=][FILE:]COLUMN[@TYPE],…`.
+        header: Whether the first row names the columns.
+        delimiter: The character between cells, or `tab`.
+        encoding: For files that are not UTF-8, UTF-16 or Windows-1252.
+        null: The text of an empty cell in a table.
+        skip_bad_rows: Skip and count rows with the wrong number of cells.
+
+    Raises:
+        InputError: A value is not allowed.
+
+    Example:
+        >>> reading = prism.ReadSettings(columns=("bought=customer,product",))
+        >>> prism.mine("orders.csv", reading=reading).counts["predicates"]
+        1
+    """
 
     layout: Literal["auto", "alchemy", "prolog", "triples", "edges", "table"] = "auto"
     columns: tuple[str, ...] = ()

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prism_neo4j.arrays import Floats, Ints, distinct, offsets, places_in
+from prism_neo4j.core.arrays import Floats, Ints, distinct, offsets, places_in
 from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.hypergraph.graph import Hypergraph, Predicate
 from prism_neo4j.hypergraph.type_inference import infer_types

@@ -11,7 +11,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from prism_neo4j.arrays import Floats, Ints
+from prism_neo4j.core.arrays import Floats, Ints
 from prism_neo4j.errors import unknown
 
 

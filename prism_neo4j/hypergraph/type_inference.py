@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from prism_neo4j.arrays import Ints, distinct
+from prism_neo4j.core.arrays import Ints, distinct
 from prism_neo4j.errors import InputError, shorten
 
 

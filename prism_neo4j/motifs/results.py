@@ -37,7 +37,21 @@ class Motif:
 
 @dataclass(frozen=True)
 class Concept:
-    """Entities that `support` sources cannot tell apart. `text` says what all of them do."""
+    """Entities that the walks from some sources cannot tell apart.
+
+    Attributes:
+        id: A fingerprint of its members, the same in every run.
+        rank: Its place in the list, from 1.
+        support: How many sources have it.
+        text: What all its members do, with * for a member.
+        type: Their type.
+        members: Their names.
+
+    Example:
+        >>> mined = prism.mine("maths.db", schema="school.info")
+        >>> len(mined.concepts[0].members) > 1
+        True
+    """
 
     id: str
     rank: int

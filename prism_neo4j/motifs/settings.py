@@ -3,9 +3,9 @@
 from dataclasses import asdict, dataclass
 from typing import Any, Literal
 
+from prism_neo4j.core.settings import check_choices, flag, require
+from prism_neo4j.core.threads import available_cores
 from prism_neo4j.errors import InputError
-from prism_neo4j.settings import check_choices, flag, require
-from prism_neo4j.threads import available_cores
 
 Engine = Literal["numba", "numpy"]
 Method = Literal["prism", "lsm"]
@@ -22,7 +22,38 @@ MAX_STEPS = 1 << 27
 
 @dataclass(frozen=True, kw_only=True)
 class MineSettings:
-    """The fields mirror the options of `prism-neo4j mine`."""
+    """How to mine. Only `epsilon` and `alpha` normally need a thought.
+
+    Attributes:
+        epsilon: The uncertainty of the estimates. Half of it takes four times the walks.
+        alpha: The significance of the tests. Higher makes smaller, stricter concepts.
+        seed: The same seed gives the same result.
+        workers: Threads; all cores by default.
+        engine: Compiled walks, or the same walks in NumPy.
+        method: PRISM, or the finder that the paper compares it with.
+        splitter: How to split a set that fails the path test.
+        path_test: Our test, or the one printed in the paper.
+        signatures: Whether paths record argument positions, or labels alone.
+        walk_bound: Walk enough for the three most likely paths, or for all.
+        max_length: The longest walk.
+        max_lambda2: Cut a part while its λ2 is at most this. 0 cuts nothing.
+        min_part_size: The fewest entities that a cut may leave in a part.
+        source_type: Take only entities of these types as sources.
+        sample: Take only this many sources, chosen by the seed.
+        scheduler: The address of a Dask scheduler to run the parts on.
+        cache: A folder in which parts leave their results, for reuse while unchanged.
+        max_memory: Refuse a job that needs more MiB. By default, what is available.
+        max_motifs: Keep at most this many motifs, the most frequent first.
+        max_occurrences: Sources kept for each motif: all up to 5,000 sources, then 3.
+        walks, theta_hit, theta_sym, theta_js, top_paths: The parameters of the method `lsm`.
+
+    Raises:
+        InputError: A value is not allowed, or does not apply to the method.
+
+    Example:
+        >>> prism.mine("maths.db", settings=prism.MineSettings(sample=3)).counts["sources"]
+        3
+    """
 
     epsilon: float = 0.1
     alpha: float = 0.01
@@ -91,4 +122,5 @@ class MineSettings:
 
     @property
     def threads(self) -> int:
+        """`workers`, or else the number of cores."""
         return self.workers or available_cores()

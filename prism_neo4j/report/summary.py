@@ -4,8 +4,8 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from prism_neo4j.motifs.results import Concept, Motif
-from prism_neo4j.rules.answers import Prediction
 from prism_neo4j.rules.rule import Rule
+from prism_neo4j.rules.scoring.answers import Prediction
 
 Record = dict[str, Any]
 

@@ -22,6 +22,20 @@ class Model:
     - `joint`: all rules are one Markov logic network. A user's `.mln` file gives this.
     - `ranking`: the rules that fire add up to a score, by the head's `aggregation`. Learning in an
       open world gives this.
+
+    Attributes:
+        kind: One of those three.
+        predicates: The argument types of each predicate.
+        rules: The rules.
+        constants: Entities that exist even without an atom, by type.
+        aggregation: For each head of a ranking model, how its rules add up.
+        settings: Those that it was learnt with.
+        left_out: What the search skipped to stay within its limits.
+
+    Example:
+        >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
+        >>> model.about(["advisedBy"]).targets
+        ['advisedBy']
     """
 
     kind: Kind
@@ -31,10 +45,10 @@ class Model:
     aggregation: Mapping[str, tuple[float, ...]] = field(default_factory=dict, repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     left_out: tuple[str, ...] = ()
-    """What the search skipped to stay within its limits."""
 
     @cached_property
     def by_head(self) -> dict[str, list[Rule]]:
+        """The rules that predict each predicate."""
         rules: dict[str, list[Rule]] = {}
         for rule in self.rules:
             rules.setdefault(rule.head.predicate, []).append(rule)
@@ -48,11 +62,11 @@ class Model:
         return sorted(self.by_head)
 
     def strength(self, rule: Rule) -> float:
-        """A rule's weight for a system that only adds weights up."""
+        """The weight of `rule` for a system that only adds weights up."""
         return -math.log1p(-rule.smoothed) if self.kind == "ranking" else rule.weight
 
     def about(self, heads: Collection[str]) -> "Model":
-        """Keep the rules that bear on these predicates."""
+        """Return a model of the rules that bear on `heads`. An unknown one raises InputError."""
         for name in heads:
             if name not in self.targets:
                 raise unknown("rule for the predicate", name, self.targets)

@@ -39,21 +39,34 @@ class Literal(NamedTuple):
 
 
 class Rule(NamedTuple):
-    """The weighted clause `body => head`."""
+    """The weighted clause `body => head`.
+
+    Attributes:
+        head: A literal, which has a `predicate`, `args` and `negated`. In `args`, a number is a
+            variable and a string is a constant.
+        body: The literals that have to hold.
+        types: The type of each variable.
+        unequal: Pairs of terms that must stand for different entities.
+        weight: How far the rule moves a prediction, beside the other rules.
+        support: For how many groundings of the head both the body and the head hold.
+        confidence: Their share of those for which the body holds.
+        trials: How many cases the confidence was counted on. Fewer than all, if they were sampled.
+        motifs: The ids of the most frequent motifs in which it was found.
+
+    Example:
+        >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
+        >>> model.by_head["advisedBy"][0].text.endswith("=> advisedBy(x, y)")
+        True
+    """
 
     head: Literal
     body: tuple[Literal, ...]
     types: tuple[str, ...]
-    """The type of each variable."""
     unequal: tuple[tuple[Term, Term], ...] = ()
-    """Pairs of terms that must stand for different entities."""
     weight: float = 0.0
     support: int = 0
-    """For how many groundings of the head both the body and the head hold."""
     confidence: float = 0.0
-    """The share of the head's groundings with a true body for which the head holds too."""
     trials: int = 0
-    """How many cases the confidence was counted on. Fewer than all, if they were sampled."""
     motifs: tuple[str, ...] = ()
 
     @property
@@ -64,6 +77,7 @@ class Rule(NamedTuple):
 
     @property
     def id(self) -> str:
+        """A fingerprint of the clause, the same in every run."""
         identity = json.dumps([self.head, self.body, self.unequal])
         return hashlib.blake2b(identity.encode(), digest_size=8).hexdigest()
 

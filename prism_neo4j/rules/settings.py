@@ -3,14 +3,32 @@
 from dataclasses import dataclass
 from typing import Literal
 
-from prism_neo4j.settings import check_choices, require
+from prism_neo4j.core.settings import check_choices, require
 
 MAX_LITERALS = 6
 
 
 @dataclass(frozen=True, kw_only=True)
 class LearnSettings:
-    """The fields mirror the options of `prism-neo4j learn`."""
+    """What to learn, and within which limits. Nothing needs tuning.
+
+    Attributes:
+        target: Learn rules for these predicates only.
+        world: Whether an unstated fact is false (`closed`) or may be missing (`open`). By default,
+            projections and triples without a schema are open.
+        patterns: Take the rules' bodies from the `motifs`, or do without them (`all`).
+        max_literals: The longest clause: 4, or up to 6 in a sparse open world.
+        max_rules: For each predicate: 30 in a closed world, 3,000 in an open one.
+        time_limit: Seconds after which to return the best model so far.
+
+    Raises:
+        InputError: A value is not allowed.
+
+    Example:
+        >>> settings = prism.LearnSettings(target=("advisedBy",))
+        >>> prism.learn("maths.db", schema="school.info", settings=settings).model.targets
+        ['advisedBy']
+    """
 
     target: tuple[str, ...] = ()
     world: Literal["auto", "closed", "open"] = "auto"

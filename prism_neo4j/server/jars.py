@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 from typing import NamedTuple
 
-from prism_neo4j import progress
+from prism_neo4j.core import progress
 from prism_neo4j.errors import ServerError
 
 log = logging.getLogger(__name__)

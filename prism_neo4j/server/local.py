@@ -31,6 +31,21 @@ _OPENS = [f"--add-opens=java.base/{p}=ALL-UNNAMED" for p in ("java.nio", "java.i
 
 @dataclass(frozen=True)
 class ServerStatus:
+    """The state of the local server.
+
+    Attributes:
+        running: Whether it is. If not, the fields after `version` are None.
+        home: Its folder.
+        version: Neo4j's release.
+        pid: Its process.
+        uri, username, password: How to reach it.
+        browser: The address of Neo4j Browser, if it is served.
+
+    Example:
+        >>> prism.LocalServer("unused").status().running
+        False
+    """
+
     running: bool
     home: str
     version: str
@@ -42,11 +57,23 @@ class ServerStatus:
 
     @property
     def connection(self) -> Connection:
+        """A connection to it, whatever the environment says."""
         return Connection(self.uri, self.username, self.password, database="")
 
 
 class LocalServer:
-    """Neo4j Community on a loopback port, under `home`, by default PRISM_NEO4J_HOME."""
+    """Neo4j Community on a loopback port, without Docker.
+
+    Args:
+        home: Its folder. By default PRISM_NEO4J_HOME, or else the user's data folder.
+
+    Raises:
+        ServerError: It could not be installed or started.
+
+    Example:
+        >>> prism.LocalServer().start().running
+        True
+    """
 
     def __init__(self, home: str | Path | None = None) -> None:
         home = (
@@ -59,6 +86,7 @@ class LocalServer:
         self._state_file = self._folder / "server.json"
 
     def status(self) -> ServerStatus:
+        """Say whether the server is running, and where."""
         process, state = self._process(), self._state()
         if not process or "port" not in state:
             return ServerStatus(False, str(self.home), self._release.version)
@@ -74,7 +102,10 @@ class LocalServer:
         )
 
     def start(self, *, port: int | None = None, browser: bool = False) -> ServerStatus:
-        """Install and start the server unless it is running, and wait until it answers."""
+        """Install and start the server unless it is running, and return its status once it answers.
+
+        `port` is for Bolt, and a free one by default. `browser` also serves Neo4j Browser.
+        """
         if port is not None and not 0 < port < 65536:
             raise InputError(f"--port is {port}; give a value from 1 to 65535.")
         with self._locked():

@@ -3,12 +3,18 @@
 from dataclasses import asdict
 
 from prism_neo4j.errors import InputError, shorten
-from prism_neo4j.store import runs
 from prism_neo4j.store.database import Database
+from prism_neo4j.store.graph_model import (
+    FORMAT_VERSION,
+    UNIQUE,
+    constraint_name,
+    find_graph,
+    key_prefix,
+)
 from prism_neo4j.store.lease import Lease
-from prism_neo4j.store.model import FORMAT_VERSION, UNIQUE, constraint_name, find_graph, key_prefix
-from prism_neo4j.store.projecting import Projected
-from prism_neo4j.store.projection import Projection
+from prism_neo4j.store.projected.projecting import Projected
+from prism_neo4j.store.projected.settings import Projection
+from prism_neo4j.store.runs import lifecycle
 
 _DEFINE = """
 MERGE (g:PrismGraph {name: $graph})
@@ -44,12 +50,12 @@ def drop_graph(lease: Lease) -> None:
     """The graph's own node goes last, so that an interrupted drop can be run again."""
     graph = "MATCH (n:PrismGraph {name: $graph})"
     lease.write(f"{graph} SET n.pending = 'drop'", graph=lease.graph)
-    for run in runs.list_runs(lease.database, lease.graph):
-        runs.delete_run(lease, run["id"])
-    runs.clear_debris(lease)
+    for run in lifecycle.list_runs(lease.database, lease.graph):
+        lifecycle.delete_run(lease, run["id"])
+    lifecycle.clear_debris(lease)
     for label in ("PrismAtom", "PrismEntity"):
-        runs.delete_nodes(lease, runs.WITH_PREFIX % label, prefix=key_prefix(lease.graph))
-    runs.delete_nodes(lease, graph, child="DECLARES", graph=lease.graph)
+        lifecycle.delete_nodes(lease, lifecycle.WITH_PREFIX % label, prefix=key_prefix(lease.graph))
+    lifecycle.delete_nodes(lease, graph, child="DECLARES", graph=lease.graph)
 
 
 def drop_unused_constraints(database: Database) -> None:

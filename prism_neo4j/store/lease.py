@@ -11,10 +11,10 @@ from functools import partial
 from itertools import count
 from typing import Any
 
+from prism_neo4j.core.threads import in_order
 from prism_neo4j.errors import InputError, PrismError, UnavailableError, shorten
 from prism_neo4j.store.database import Database, Run
-from prism_neo4j.store.model import ensure_constraints
-from prism_neo4j.threads import in_order
+from prism_neo4j.store.graph_model import ensure_constraints
 
 log = logging.getLogger(__name__)
 

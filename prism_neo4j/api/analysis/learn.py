@@ -1,0 +1,179 @@
+"""`learn`: weighted rules, from files or from a named graph."""
+
+import logging
+import time
+from contextlib import nullcontext
+from dataclasses import asdict, dataclass, field, replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+from prism_neo4j.api.shared.inputs import File, Files, Graph, graph_name, open_input
+from prism_neo4j.api.shared.mining import Mined, mine_hypergraph, read_checked
+from prism_neo4j.api.shared.publishing import Results, publish_run
+from prism_neo4j.api.shared.summary import save_summary
+from prism_neo4j.api.shared.warming import warm_up
+from prism_neo4j.connection import Connection
+from prism_neo4j.core.progress import Stopwatch
+from prism_neo4j.formats.atomic import staging
+from prism_neo4j.formats.models import model_file
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.formats.tables.rows import frame
+from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.motifs.walking.sources import chosen_sources
+from prism_neo4j.rules.closed.learning import learn_markov
+from prism_neo4j.rules.grounding.evidence import Evidence
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.open.learning import learn_ranking
+from prism_neo4j.rules.settings import LearnSettings
+from prism_neo4j.rules.task import LearningTask
+
+if TYPE_CHECKING:
+    import pandas
+
+log = logging.getLogger(__name__)
+SHOWN = 20
+MINING_SHARE = 0.25
+"""Of a time limit. The motifs found by then are used."""
+
+
+@dataclass(frozen=True)
+class LearnResult:
+    """What `learn` found.
+
+    Attributes:
+        graph, run, out: The graph's name, the id of the run published, and the folder written. Each
+            is None if there was none.
+        model: The rules.
+        counts: Those of mining, and the number of `rules`.
+        seconds: The time of each phase, and the `total`.
+
+    Example:
+        >>> learnt = prism.learn("maths.db", schema="school.info")
+        >>> len(learnt.to_frame()) == learnt.counts["rules"]
+        True
+    """
+
+    graph: str | None
+    run: str | None
+    out: str | None
+    model: Model = field(repr=False)
+    counts: dict[str, int]
+    seconds: dict[str, float]
+
+    def to_frame(self) -> "pandas.DataFrame":
+        """The rules."""
+        columns = ["id", "text", "weight", "support", "confidence", "trials", "motifs"]
+        return frame(self.model.rules, columns)
+
+    def _repr_html_(self) -> str:
+        from prism_neo4j.report.rendering import table_html
+
+        rows = [(r.weight, r.support, r.confidence, r.text) for r in self.model.rules[:SHOWN]]
+        caption = f"The strongest of {len(self.model.rules):,} rules"
+        return table_html(["weight", "support", "confidence", "rule"], rows, caption)
+
+    def to_dict(self) -> dict[str, Any]:
+        """The counts, the settings and the top rules, which is what `--json` prints."""
+        return {
+            "graph": self.graph,
+            "run": self.run,
+            "out": self.out,
+            "kind": self.model.kind,
+            "settings": self.model.settings,
+            "counts": self.counts,
+            "left_out": self.model.left_out,
+            "top_rules": [
+                {"id": r.id, **model_file.rule_record(r)} for r in self.model.rules[:SHOWN]
+            ],
+            "seconds": self.seconds,
+        }
+
+
+def learn(
+    files: Files = (),
+    *,
+    schema: File | None = None,
+    graph: Graph | None = None,
+    reading: ReadSettings | None = None,
+    out: File | None = None,
+    settings: LearnSettings | None = None,
+    mining: MineSettings | None = None,
+    read_only: bool = False,
+    connection: Connection | None = None,
+) -> LearnResult:
+    """Mine motifs, then learn weighted rules. A named graph's are written back as a new run.
+
+    Each file is a world of its own.
+
+    Args:
+        files: Paths, a DataFrame of triples or edges, or DataFrames by their predicate's name.
+        schema: A file that declares the predicates. Without it, types are inferred.
+        graph: Instead of files, a graph's name, or a `Projection` to read without writing.
+        reading: How to read files that are ambiguous.
+        connection: The database. By default, the environment's or the local server.
+        out: A folder for `model.json` and the report's summary.
+        settings: What to learn, and within which limits.
+        mining: How to find the motifs.
+        read_only: Write nothing to a named graph.
+
+    Returns:
+        The model, with counts and timings.
+
+    Raises:
+        InputError: A file, a name or a setting is wrong.
+        AccessError: The database refused the credentials or the operation.
+        UnavailableError: The database is down, or another job holds the graph.
+
+    Example:
+        >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
+        >>> "advisedBy" in model.targets
+        True
+    """
+    settings, mining = settings or LearnSettings(), mining or MineSettings()
+    with open_input(files, schema, graph, connection, reading, read_only=read_only) as source:
+        warm_up(mining, rules=True)
+        watch = Stopwatch()
+        data = read_checked(source, mining, watch, separate=True)
+        with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
+            mined, model = learn_hypergraph(data, settings, mining, watch)
+            if folder and out:
+                save_summary(folder, Path(out), mined, model, model.settings, watch)
+                (folder / model_file.FILE).write_text(model_file.model_text(model), "utf-8")
+            results = Results(mined.counts, mined.catalog, model)
+            run = publish_run(source, results, {"command": "learn", **model.settings}, watch)
+        counts = mined.counts | {"rules": len(model.rules)}
+        return LearnResult(
+            graph_name(graph), run, str(out) if out else None, model, counts, watch.seconds()
+        )
+
+
+def learn_hypergraph(
+    data: Hypergraph, settings: LearnSettings, mining: MineSettings, watch: Stopwatch
+) -> tuple[Mined, Model]:
+    with watch.phase("learn"):
+        task = LearningTask(
+            Evidence(data), None, settings, mining.seed, mining.threads, time.monotonic()
+        )
+        log.debug("Learning rules for %d predicates.", len(task.heads))
+        if ((data.atom_weight > 0) & (data.atom_weight != 1)).any():
+            log.warning("Weights steer the walks only; rules take every weighted atom as true.")
+        mined = mine_hypergraph(data, mining, watch, stop=lambda: task.out_of_time(MINING_SHARE))
+        task = replace(task, catalog=mined.catalog if settings.patterns == "motifs" else None)
+        model = learn_ranking(task) if _is_open(data, settings) else learn_markov(task)
+    if (
+        skipped := int(chosen_sources(data, mining).sum()) - mined.counts["sources"]
+    ) and task.out_of_time(MINING_SHARE):
+        note = f"The time limit left {skipped:,} source(s) unmined."
+        model = replace(model, left_out=(note, *model.left_out))
+    for note in model.left_out:
+        log.warning(note)
+    echoed = {**mining.outcome(), **asdict(settings), "target": list(settings.target)}
+    return mined, replace(model, settings=echoed)
+
+
+def _is_open(data: Hypergraph, settings: LearnSettings) -> bool:
+    """Undeclared triples and projections are incomplete by nature. Other data says all it knows."""
+    if settings.world != "auto":
+        return settings.world == "open"
+    return data.open_world and any(len(types) == 2 for _, types in data.predicates)

@@ -1,0 +1,239 @@
+"""A model and its evidence, held in memory to answer one question after another."""
+
+import logging
+from collections.abc import Sequence
+from itertools import chain
+
+import numpy as np
+
+from prism_neo4j.api.shared.inputs import (
+    File,
+    FileInput,
+    Files,
+    Graph,
+    Input,
+    open_to_read,
+)
+from prism_neo4j.api.shared.models import ModelSource, find_model
+from prism_neo4j.connection import Connection
+from prism_neo4j.core.arrays import offsets
+from prism_neo4j.core.lazy import Lazy
+from prism_neo4j.errors import InputError, shorten, unknown
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.formats.syntax import split_question, unquote
+from prism_neo4j.hypergraph import Hypergraph, Schema
+from prism_neo4j.rules.closed.inference import Inference
+from prism_neo4j.rules.grounding.evidence import Evidence
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.open.ranking import Ranker
+from prism_neo4j.rules.rule import Rule, Term
+from prism_neo4j.rules.scoring import questions
+from prism_neo4j.rules.scoring.answers import MAX_REASONS, Prediction, prediction
+from prism_neo4j.rules.scoring.questions import Question, Scorer
+
+log = logging.getLogger(__name__)
+DEFAULT_TOP = 20
+Queries = str | Sequence[str]
+
+
+class Predictor:
+    """A model and its evidence, held in memory to answer one question after another.
+
+    Make one with `Predictor.load`. A query is a predicate, or an atom with open arguments such as
+    `advisedBy(Ann, ?)`. After each answer, `inference` has its `method`, whether it `converged`,
+    and its `error`.
+
+    Args:
+        model: The rules.
+        data: The evidence.
+        seed: For sampling, where inference is not exact.
+
+    Raises:
+        InputError: The data's types differ from the model's, or a query names something unknown.
+
+    Example:
+        >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
+        >>> predictor = prism.Predictor.load("maths.db", model=model)
+        >>> predictor.missing("advisedBy(Bob, ?)", top=1)[0].text
+        'advisedBy(Bob, Ann)'
+    """
+
+    def __init__(self, model: Model, data: Hypergraph, seed: int = 0) -> None:
+        for name, types in data.predicates:
+            if model.predicates.get(name, types) != types:
+                raise InputError(
+                    f"{shorten(name)} has the types {', '.join(types)} in the data but "
+                    f"{', '.join(model.predicates[name])} in the model; learn it again, or make "
+                    "the schemas agree."
+                )
+        self.model, self._evidence, self._seed = model, Evidence(data, model.predicates), seed
+        self._scorers: dict[tuple[tuple[str, ...], bool], Scorer] = {}
+        self.inference: dict[str, object] = {"method": "exact", "converged": True, "error": 0.0}
+
+    @staticmethod
+    def load(
+        files: Files = (),
+        *,
+        model: ModelSource | None = None,
+        schema: File | None = None,
+        graph: Graph | None = None,
+        reading: ReadSettings | None = None,
+        connection: Connection | None = None,
+    ) -> "Predictor":
+        """Read the evidence and the model, and return a predictor.
+
+        Args:
+            files: Paths, a DataFrame of triples or edges, or DataFrames by their predicate's name.
+            schema: A file that declares the predicates. Without it, types are inferred.
+            graph: Instead of files, a graph's name, or a `Projection` to read without writing.
+            reading: How to read files that are ambiguous.
+            connection: The database. By default, the environment's or the local server.
+            model: A `Model`, or a path for `read_model`. By default, that of the graph's current
+                run.
+        """
+        with open_to_read(files, schema, graph, connection, reading) as source:
+            return load_predictor(source, model)
+
+    @property
+    def calibrated(self) -> bool:
+        """Whether scores are probabilities. Those of an open-world model only rank."""
+        return self.model.kind != "ranking"
+
+    def missing(self, query: Queries = (), top: int = DEFAULT_TOP) -> list[Prediction]:
+        """The `top` likeliest unstated facts that fit `query`, each with its reasons."""
+        asked = self._questions(query, top)
+        scorer = self._scorer(asked)
+        found = (questions.missing(self._evidence, scorer, q, top) for q in asked)
+        ranked = questions.best(chain.from_iterable(found), top)
+        return self._named(scorer, [item for item in ranked if self.calibrated or item[0] > 0])
+
+    def suspect(self, query: Queries = (), top: int = DEFAULT_TOP) -> list[Prediction]:
+        """The `top` stated facts that fit `query` and are least plausible."""
+        asked = self._questions(query, top)
+        scorer = self._scorer(asked, hide=True)
+        found = (questions.stated_true(self._evidence, scorer, q) for q in asked)
+        return self._named(scorer, questions.best(chain.from_iterable(found), top, lowest=True))
+
+    def all(self, query: Queries = ()) -> Sequence[Prediction]:
+        """Every grounding of `query`, without reasons. A stated atom has the score 1 or 0."""
+        asked = self._questions(query)
+        scorer = self._scorer(asked)
+        found = [c for q in asked for c in questions.every_grounding(self._evidence, scorer, q)]
+        starts = offsets(np.array([len(chunk.rows) for chunk in found], np.int64))
+
+        def item(index: int) -> Prediction:
+            at = int(starts.searchsorted(index, "right")) - 1
+            chunk = found[at]
+            row, score = chunk.rows[index - starts[at]], chunk.scores[index - starts[at]]
+            return prediction(
+                self._evidence, scorer, chunk.predicate, tuple(row.tolist()), float(score), 0
+            )
+
+        return Lazy(int(starts[-1]), item)
+
+    def explain(self, fact: str, reasons: int = MAX_REASONS) -> Prediction:
+        """Score `fact` as if the data did not state it, with up to `reasons` rules that fire."""
+        (asked,) = self._questions(fact, reasons)
+        if not all(asked.args):
+            raise InputError(f"{shorten(fact)} is not a whole fact; name all its arguments.")
+        scorer = self._scorer([asked], hide=True)
+        found = list(questions.chunks(self._evidence, asked))
+        if len(found) != 1:
+            raise InputError(
+                f"{shorten(fact)} fits {len(found)} sets of entities with these names; give one "
+                "world's data, or name a projected node by its elementId."
+            )
+        world, rows = found[0]
+        score = float(scorer.scores(asked.predicate, rows, world)[0])
+        return prediction(
+            self._evidence, scorer, asked.predicate, tuple(rows[0].tolist()), score, reasons
+        )
+
+    def example(self, rule: Rule) -> str:
+        """One case in the data that bears `rule` out, or nothing if none is found soon."""
+        values = self._evidence.witness(rule)
+        if values is None:
+            return ""
+        names: dict[Term, Term] = {v: self._evidence.graph.names[e] for v, e in enumerate(values)}
+        body = tuple(literal.renamed(names) for literal in rule.body)
+        return rule._replace(head=rule.head.renamed(names), body=body).text
+
+    def stated(self, fact: Prediction) -> bool | None:
+        """What the data says of `fact`: true, false, or nothing."""
+        value = questions.Stated(self._evidence, fact.predicate).values(np.array([fact.entities]))[
+            0
+        ]
+        return None if value < 0 else bool(value)
+
+    def _named(
+        self, scorer: Scorer, found: list[tuple[float, str, tuple[int, ...]]]
+    ) -> list[Prediction]:
+        return [
+            prediction(self._evidence, scorer, p, row, score, MAX_REASONS)
+            for score, p, row in found
+        ]
+
+    def _scorer(self, asked: list[Question], hide: bool = False) -> Scorer:
+        names = tuple(sorted({question.predicate for question in asked}))
+        if self.model.kind == "ranking":
+            names, hide = (), False
+            self._scorers.setdefault((names, hide), Ranker(self.model, self._evidence))
+        if (names, hide) not in self._scorers:
+            self._scorers[names, hide] = Inference(
+                self.model, self._evidence, names, hide=hide, seed=self._seed
+            )
+        scorer = self._scorers[names, hide]
+        self.inference = {
+            "method": scorer.method,
+            "converged": scorer.converged,
+            "error": scorer.error,
+        }
+        if not scorer.converged:
+            log.warning(
+                "Sampling did not converge: a probability may be off by %.2f or more.", scorer.error
+            )
+        return scorer
+
+    def _questions(self, query: Queries, top: int = 1) -> list[Question]:
+        if top < 1:
+            raise InputError(f"--top is {top}; give a value of at least 1.")
+        if not query and self.model.kind == "joint":
+            raise InputError("A .mln file does not say what is unknown; name it with --query.")
+        texts = [query] if isinstance(query, str) else query or self.model.targets
+        return [self._question(text) for text in dict.fromkeys(texts)]
+
+    def _question(self, text: str) -> Question:
+        signatures = self.model.predicates
+        name, args = (text, None) if text in signatures else split_question(text)
+        if name not in signatures:
+            raise unknown("predicate", name, signatures)
+        if name not in self.model.targets and self.model.kind == "conditional":
+            raise unknown(
+                "rule for the predicate", name, (), "learn the model with it as a target."
+            )
+        if args is None:
+            return Question(name, (None,) * len(signatures[name]))
+        if len(args) != len(signatures[name]):
+            raise InputError(
+                f"{shorten(name)} takes {len(signatures[name])} argument(s); correct the query."
+            )
+        return Question(name, tuple(map(self._choices, args, signatures[name])))
+
+    def _choices(self, token: str, kind: str) -> tuple[int, ...] | None:
+        if token == "?":
+            return None
+        return tuple(self._evidence.graph.find(unquote(token), kind))
+
+
+def load_predictor(
+    source: Input, model: ModelSource | None, query: Queries = (), seed: int = 0
+) -> Predictor:
+    if isinstance(source, FileInput):
+        found = find_model(model, None)
+        constants = {kind: list(names) for kind, names in found.constants.items()}
+        return Predictor(
+            found, source.facts(known=Schema(dict(found.predicates), constants)).build(), seed
+        )
+    texts = [query] if isinstance(query, str) else query
+    heads = [*texts, *(split_question(text)[0] for text in texts)]
+    return Predictor(find_model(model, source, heads), source.read(), seed)

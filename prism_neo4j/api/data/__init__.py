@@ -1,0 +1,1 @@
+"""The commands that define a named graph, and remove it."""

@@ -1,0 +1,1 @@
+"""`demo`, and the data that it makes up."""

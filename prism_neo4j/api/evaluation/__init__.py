@@ -1,0 +1,1 @@
+"""`evaluate`, with a module for each protocol."""

@@ -1,0 +1,1 @@
+"""`run`, and the job file that it reads."""

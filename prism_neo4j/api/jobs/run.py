@@ -1,0 +1,153 @@
+"""`run`: load or project, mine, learn and publish, under one lease."""
+
+import hashlib
+import json
+import logging
+from collections.abc import Mapping
+from dataclasses import asdict, dataclass
+from importlib.metadata import version
+from pathlib import Path
+from typing import Any, Literal
+
+from prism_neo4j.api.analysis.learn import learn_hypergraph
+from prism_neo4j.api.analysis.predictor import Predictor
+from prism_neo4j.api.jobs.job_file import JobFile, read_job
+from prism_neo4j.api.shared.connecting import connect
+from prism_neo4j.api.shared.inputs import open_projection
+from prism_neo4j.api.shared.mining import mine_hypergraph
+from prism_neo4j.api.shared.publishing import Results, publish_run
+from prism_neo4j.api.shared.warming import warm_up
+from prism_neo4j.connection import Connection
+from prism_neo4j.core.progress import Stopwatch
+from prism_neo4j.store.graph_model import get_graph
+from prism_neo4j.store.graphs import define_projection
+from prism_neo4j.store.lease import leased
+from prism_neo4j.store.loaded.writing import load_facts
+from prism_neo4j.store.opened_graph import OpenedGraph
+from prism_neo4j.store.runs import lifecycle
+
+log = logging.getLogger(__name__)
+
+
+@dataclass(frozen=True)
+class JobResult:
+    """What a job did.
+
+    Attributes:
+        status: `published`, or `skipped` if nothing had changed.
+        graph: The graph's name.
+        run: The id of the run published, or of the earlier one that made the work needless.
+        counts: That run's counts.
+        pruned: The ids of the runs deleted.
+        seconds: The time of each phase, and the `total`.
+
+    Example:
+        >>> _ = prism.run_job("job.toml")
+        >>> prism.run_job("job.toml").status
+        'skipped'
+    """
+
+    status: Literal["published", "skipped"]
+    graph: str
+    run: str
+    counts: dict[str, int]
+    pruned: tuple[str, ...]
+    seconds: dict[str, float]
+
+    def to_dict(self) -> dict[str, Any]:
+        """The fields as plain data, which is what `--json` prints."""
+        return asdict(self)
+
+
+def run_job(
+    job: str | Path | Mapping[str, Any],
+    *,
+    force: bool = False,
+    connection: Connection | None = None,
+) -> JobResult:
+    """Load or project, mine, learn and publish, unless nothing has changed.
+
+    Args:
+        job: The path of a job file, or a mapping with the same keys.
+        force: Run even if the data and the settings are unchanged.
+        connection: The database, in place of the job's own.
+
+    Returns:
+        Whether a run was published, and its counts.
+
+    Raises:
+        InputError: A file, a name or a setting is wrong.
+        AccessError: The database refused the credentials or the operation.
+        UnavailableError: The database is down, or another job holds the graph.
+
+    Example:
+        >>> prism.run_job("job.toml", force=True).status
+        'published'
+    """
+    plan, watch = read_job(job), Stopwatch()
+    with watch.phase("read"):
+        facts = plan.files.facts() if plan.files else None
+        checked = facts.build() if facts else None
+    with connect(plan.connection if connection in (None, Connection()) else connection) as database:
+        trial = plan.projection and open_projection(database, plan.projection)
+        if not facts and not trial:
+            get_graph(database, plan.graph)
+        with leased(database, plan.graph) as lease:
+            log.info("Loading.")
+            with watch.phase("load"):
+                data = seen = None
+                if facts and checked:
+                    data = load_facts(lease, facts, checked, replace=plan.replace).graph
+                elif trial and trial.record.projection:
+                    seen = trial.projected()
+                    data = seen.graph
+                    define_projection(lease, trial.record.projection, seen)
+            opened = OpenedGraph(database, get_graph(database, plan.graph), lease, data, seen)
+            with watch.phase("read"):
+                signature = _signature(plan, opened.digest())
+            # The newest run counts too, so that a rollback lasts until something changes.
+            known = lifecycle.list_runs(database, plan.graph)
+            same = [
+                r
+                for r in known
+                if r.get("signature") == signature and (r["current"] or r is known[0])
+            ]
+            skip = bool(same) and not force
+            if skip:
+                log.info("Data and settings are unchanged.")
+            run = same[0]["id"] if skip else _publish(plan, opened, signature, watch)
+            log.info("Pruning.")
+            with watch.phase("prune"):
+                pruned = lifecycle.prune(lease, plan.keep)
+            (record,) = (r for r in lifecycle.list_runs(database, plan.graph) if r["id"] == run)
+    counts = {key[6:]: value for key, value in sorted(record.items()) if key.startswith("count_")}
+    return JobResult(
+        "skipped" if skip else "published", plan.graph, run, counts, pruned, watch.seconds()
+    )
+
+
+def _signature(plan: JobFile, digest: str) -> str:
+    settings = plan.mining.outcome(), plan.learning and asdict(plan.learning), plan.top
+    text = json.dumps([version("prism_neo4j"), digest, settings])
+    return hashlib.sha256(text.encode()).hexdigest()[:32]
+
+
+def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatch) -> str:
+    log.info("Mining.")
+    warm_up(plan.mining, rules=bool(plan.learning))
+    data, model, predictions = opened.read(), None, None
+    if plan.learning:
+        mined, model = learn_hypergraph(data, plan.learning, plan.mining, watch)
+        if plan.top:
+            with watch.phase("predict"):
+                predictions = Predictor(model, data).missing(top=plan.top)
+    else:
+        mined = mine_hypergraph(data, plan.mining, watch)
+    log.info("Publishing.")
+    properties = {
+        "command": "run",
+        "signature": signature,
+        **(model.settings if model else plan.mining.outcome()),
+    }
+    results = Results(mined.counts, mined.catalog, model, predictions or ())
+    return str(publish_run(opened, results, properties, watch))

@@ -1,0 +1,1 @@
+"""What the commands share: opening their input, mining it, and publishing results."""

@@ -1,0 +1,154 @@
+"""A command's data: files, a loaded graph or a projection, behind one interface.
+
+`open_input` makes the choice. Each kind can `read` itself, gives the `dialect` of Cypher that
+matches its atoms, and has a `supplier` of neighbourhoods if it can be streamed.
+"""
+
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import AbstractContextManager, ExitStack, contextmanager
+from dataclasses import asdict, dataclass
+from pathlib import Path
+from typing import TYPE_CHECKING, Union
+
+from prism_neo4j.api.shared.connecting import connect
+from prism_neo4j.connection import Connection
+from prism_neo4j.errors import InputError
+from prism_neo4j.formats.read import new_facts, read_sources
+from prism_neo4j.formats.settings import ReadSettings
+from prism_neo4j.formats.text import check_file
+from prism_neo4j.hypergraph import Facts, Hypergraph, Schema
+from prism_neo4j.store.dialect import Dialect
+from prism_neo4j.store.loaded.dialect import LoadedDialect
+from prism_neo4j.store.projected.settings import Projection
+
+if TYPE_CHECKING:
+    import pandas
+
+    from prism_neo4j.store.database import Database
+    from prism_neo4j.store.opened_graph import OpenedGraph
+
+LONG_LINE = 100
+"""Bytes an atom that few files exceed, so a count from a file's size errs on the low side."""
+
+File = str | Path
+Files = Union[File, Sequence[File], "pandas.DataFrame", Mapping[str, "pandas.DataFrame"]]
+"""Paths; a DataFrame of triples or edges; or DataFrames by the name of their predicate."""
+Graph = str | Projection
+"""A graph's name, or a projection to read without defining or writing anything."""
+
+
+@dataclass(frozen=True)
+class FileInput:
+    sources: tuple["Path | tuple[str, pandas.DataFrame]", ...]
+    schema: Path | None
+    settings: ReadSettings
+
+    @staticmethod
+    def of(files: Files, schema: File | None, settings: ReadSettings | None = None) -> "FileInput":
+        sources: tuple[Path | tuple[str, pandas.DataFrame], ...]
+        if isinstance(files, Mapping) or hasattr(files, "itertuples"):
+            sources = tuple(files.items() if isinstance(files, Mapping) else [("edge", files)])
+        else:
+            sources = tuple(map(Path, [files] if isinstance(files, str | Path) else files))
+        if not sources:
+            raise InputError("No data was given; name at least one file.")
+        for path in (*sources, schema):
+            if isinstance(path, str | Path):
+                check_file(Path(path))
+        return FileInput(sources, Path(schema) if schema else None, settings or ReadSettings())
+
+    def facts(self, *, separate: bool = False, known: Schema | None = None) -> Facts:
+        facts = new_facts(self.schema, self.settings, known)
+        # A model can be asked about declared constants with no evidence at all.
+        empty = bool(known and facts.schema.constants)
+        read_sources(self.sources, facts, self.settings, separate=separate, may_be_empty=empty)
+        return facts
+
+    def least_atoms(self) -> int:
+        sizes = (source.stat().st_size for source in self.sources if isinstance(source, Path))
+        return sum(sizes) // LONG_LINE
+
+    def read(self, *, separate: bool = False) -> Hypergraph:
+        return self.facts(separate=separate).build()
+
+    def supplier(self) -> None:
+        """Files are always read whole."""
+
+    def dialect(self) -> Dialect:
+        """Queries for files run once the files are loaded, with the graph's name as $graph."""
+        return LoadedDialect()
+
+
+Input = Union[FileInput, "OpenedGraph"]
+
+
+@contextmanager
+def open_graph(name: str, connection: Connection | None, *, write: bool) -> Iterator["OpenedGraph"]:
+    """Find a named graph. To write, hold its lease."""
+    from prism_neo4j.store.graph_model import get_graph
+    from prism_neo4j.store.lease import leased
+    from prism_neo4j.store.opened_graph import OpenedGraph
+
+    with connect(connection) as database, ExitStack() as stack:
+        record = get_graph(database, name)
+        if write:
+            lease = stack.enter_context(leased(database, name))
+            yield OpenedGraph(database, get_graph(database, name), lease)
+        else:
+            yield OpenedGraph(database, record, None)
+
+
+def open_projection(database: "Database", projection: Projection) -> "OpenedGraph":
+    """A projection that is stored nowhere."""
+    from prism_neo4j.store.graph_model import GraphRecord
+    from prism_neo4j.store.opened_graph import OpenedGraph
+    from prism_neo4j.store.projected.scanning import Tokens
+
+    fields = asdict(Tokens.read(database).resolve(projection))
+    record = GraphRecord("projection", "projected", None, None, {}, frozenset(), None, fields)
+    return OpenedGraph(database, record, None)
+
+
+@contextmanager
+def open_input(
+    files: Files,
+    schema: File | None,
+    graph: Graph | None,
+    connection: Connection | None,
+    reading: ReadSettings | None = None,
+    *,
+    read_only: bool = False,
+) -> Iterator[Input]:
+    """Open files or a graph. A named graph is leased for writing, unless `read_only`."""
+    given = isinstance(files, Path) or len(files) > 0
+    if graph is None:
+        if not given:
+            raise InputError("No data was given; name files, or a graph with --graph.")
+        if read_only or connection not in (None, Connection()):
+            raise InputError("Database options do not apply to files; drop them, or use --graph.")
+        yield FileInput.of(files, schema, reading)
+    elif given or schema or reading not in (None, ReadSettings()):
+        raise InputError(
+            "--graph reads the database; give either it or files and their options, not both."
+        )
+    elif isinstance(graph, Projection):
+        with connect(connection) as database:
+            yield open_projection(database, graph)
+    else:
+        with open_graph(graph, connection, write=not read_only) as opened:
+            yield opened
+
+
+def open_to_read(
+    files: Files,
+    schema: File | None,
+    graph: Graph | None,
+    connection: Connection | None,
+    reading: ReadSettings | None = None,
+) -> AbstractContextManager[Input]:
+    """For a command that never writes to the database."""
+    return open_input(files, schema, graph, connection, reading, read_only=graph is not None)
+
+
+def graph_name(graph: Graph | None) -> str | None:
+    return graph if isinstance(graph, str) else None

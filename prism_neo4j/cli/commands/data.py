@@ -1,0 +1,84 @@
+"""Commands that define a named graph."""
+
+from typing import Annotated
+
+import typer
+
+import prism_neo4j as prism
+from prism_neo4j.cli import options
+from prism_neo4j.cli.groups import with_groups
+from prism_neo4j.cli.terminal import print_json, print_table, say
+from prism_neo4j.core.progress import Stopwatch
+
+
+@with_groups(reading=options.READING, connection=options.CONNECTION)
+def load(
+    files: options.Files = None,
+    *,
+    graph: options.Graph,
+    schema: options.Schema = None,
+    replace: Annotated[
+        bool, typer.Option("--replace", help="Also remove the atoms that the files lack.")
+    ] = False,
+    json: options.Json = False,
+    reading: prism.ReadSettings,
+    connection: prism.Connection,
+) -> None:
+    """Load files into a named graph. Loading them again changes nothing.
+
+    Example:
+        prism-neo4j load maths.db physics.db --schema school.info --graph school
+    """
+    result = prism.load(
+        files or (),
+        graph=graph,
+        schema=schema,
+        reading=reading,
+        replace=replace,
+        connection=connection,
+    )
+    if json:
+        print_json(result.to_dict())
+        return
+    say(
+        f"The graph {graph} has {result.atoms:,} atoms over {result.entities:,} entities: "
+        f"{result.added:,} added and {result.removed:,} removed in {result.seconds['total']:.1f} s."
+    )
+
+
+@with_groups(projection=options.PROJECTION, connection=options.CONNECTION)
+def project(
+    *,
+    graph: options.Graph,
+    read_only: options.ReadOnly = False,
+    json: options.Json = False,
+    projection: prism.Projection,
+    connection: prism.Connection,
+) -> None:
+    """Define a named graph over your own nodes and relationships. Nothing is copied or changed.
+
+    Example:
+        prism-neo4j project --graph shop --labels Customer Product --properties segment
+    """
+    result = prism.project(projection, graph=graph, read_only=read_only, connection=connection)
+    if json:
+        print_json(result.to_dict())
+        return
+    verb = "would have" if read_only else "has"
+    say(f"The graph {graph} {verb} {result.atoms:,} atoms over {result.entities:,} entities:")
+    print_table(["predicate", "types", "atoms"], [list(row.values()) for row in result.predicates])
+
+
+@with_groups(connection=options.CONNECTION)
+def drop(*, graph: options.Graph, json: options.Json = False, connection: prism.Connection) -> None:
+    """Remove all that was written for a graph. Your own nodes stay.
+
+    Example:
+        prism-neo4j drop --graph shop
+    """
+    watch = Stopwatch()
+    prism.drop(graph=graph, connection=connection)
+    if json:
+        print_json({"graph": graph, "seconds": watch.seconds()})
+    else:
+        say(f"The graph {graph} and its results are gone.")

@@ -1,0 +1,1 @@
+"""What every folder uses: arrays, compiled kernels, threads and progress."""

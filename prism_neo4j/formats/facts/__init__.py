@@ -1,0 +1,1 @@
+"""Files of atoms in logic syntax, and the schemas that declare them."""

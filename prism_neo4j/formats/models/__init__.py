@@ -1,0 +1,1 @@
+"""Rules in our own file, and in other systems' syntax."""

@@ -1,0 +1,1 @@
+"""The files that commands leave for people, other tools and later runs."""

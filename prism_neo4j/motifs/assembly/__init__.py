@@ -1,0 +1,1 @@
+"""Step 4 of mining: join concepts into motifs, and keep equal ones once."""

@@ -1,0 +1,1 @@
+"""Step 3 of mining: test which entities the walks cannot tell apart."""

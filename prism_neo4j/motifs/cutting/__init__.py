@@ -1,0 +1,1 @@
+"""Step 1 of mining: cut the hypergraph into parts along sparse cuts."""

@@ -1,0 +1,1 @@
+"""Mining large graphs: estimates, reuse of parts, clusters and streaming."""

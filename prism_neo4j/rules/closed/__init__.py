@@ -1,0 +1,1 @@
+"""The closed world, where an unstated fact is false: Markov logic networks."""

@@ -1,0 +1,1 @@
+"""Match conjunctions against the data. Both worlds use this one engine."""

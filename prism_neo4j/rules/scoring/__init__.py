@@ -1,0 +1,1 @@
+"""From rules to answers and to figures of merit, in both worlds."""

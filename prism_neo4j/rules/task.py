@@ -1,0 +1,51 @@
+"""What the learners of both worlds start from: evidence, motifs, settings and a deadline."""
+
+import time
+from dataclasses import dataclass, field
+from functools import cached_property
+
+from prism_neo4j.errors import InputError, shorten, unknown
+from prism_neo4j.motifs.assembly.catalog import Catalog
+from prism_neo4j.rules.grounding.evidence import Evidence
+from prism_neo4j.rules.settings import LearnSettings
+
+
+@dataclass(frozen=True)
+class LearningTask:
+    evidence: Evidence
+    catalog: Catalog | None
+    """The motifs, unless the search is to do without them."""
+    settings: LearnSettings
+    seed: int
+    threads: int
+    started: float = field(default_factory=time.monotonic)
+
+    def out_of_time(self, share: float = 1.0) -> bool:
+        limit = self.settings.time_limit
+        return limit is not None and time.monotonic() - self.started > share * limit
+
+    @cached_property
+    def informative(self) -> list[int]:
+        """The predicates with true atoms, except those that only say that x equals x."""
+        found = []
+        for index, (name, _) in enumerate(self.evidence.graph.predicates):
+            atoms = self.evidence.atoms(name)
+            if len(atoms) and (atoms.shape[1] != 2 or (atoms[:, 0] != atoms[:, 1]).any()):
+                found.append(index)
+        return found
+
+    @cached_property
+    def heads(self) -> list[str]:
+        for name in self.settings.target:
+            if name not in self.evidence.signatures:
+                raise unknown("predicate", name, self.evidence.signatures)
+            if not len(self.evidence.atoms(name)):
+                raise InputError(
+                    f"{shorten(name)} has no true atom to learn from; drop its --target."
+                )
+        names = self.settings.target or [
+            self.evidence.graph.predicates[i].name for i in self.informative
+        ]
+        if not names:
+            raise InputError("The data has no true atom that relates anything; give it some.")
+        return sorted(set(names))

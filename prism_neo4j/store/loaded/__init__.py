@@ -1,0 +1,1 @@
+"""Graphs that `load` wrote: atoms as nodes, over entities of our own."""

@@ -1,0 +1,220 @@
+"""Make a stored graph equal to a hypergraph, writing only the difference."""
+
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass
+from typing import Any, TypeVar
+
+from prism_neo4j.core import progress
+from prism_neo4j.errors import InputError, shorten
+from prism_neo4j.hypergraph import Facts, Hypergraph
+from prism_neo4j.store.graph_model import (
+    FORMAT_VERSION,
+    KEY_LENGTH,
+    GraphRecord,
+    atom_key,
+    entity_key,
+    find_graph,
+    key_prefix,
+)
+from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.loaded.reading import add_stored, pages, stored_keys
+
+BATCH = 5000
+Item = TypeVar("Item")
+
+_BEGIN = """
+MERGE (g:PrismGraph {name: $graph})
+ON CREATE SET g.format_version = $version, g.kind = 'loaded', g.created = datetime()
+SET g.pending = $pending
+"""
+_FINISH = """
+MATCH (g:PrismGraph {name: $graph})
+CALL (g) { MATCH (g)-[:DECLARES]->(old:PrismPredicate) DETACH DELETE old }
+FOREACH (row IN $predicates |
+  CREATE (g)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], declared: row[2]}))
+SET g.pending = null, g.digest = $digest, g.atoms = $atoms, g.entities = $entities,
+  g.max_weight = $max_weight, g.loaded = datetime()
+"""
+_CREATE_ENTITIES = """
+UNWIND range(0, size($keys) - 1) AS i
+CREATE (:PrismEntity {key: $keys[i], graph: $graph, name: $names[i], type: $types[i],
+  world: $worlds[i]})
+"""
+# A stored run may still point at an entity, so it is retired here and deleted when none does.
+_RETIRE = "UNWIND $keys AS key MATCH (e:PrismEntity {key: key}) SET e.retired = $retired"
+_DELETE_ATOMS = "UNWIND $keys AS key MATCH (a:PrismAtom {key: key}) DETACH DELETE a"
+_INTACT = """
+RETURN collect(CASE
+  WHEN n.weight IS NOT NULL AND COUNT { (n)-[:PRISM_ARG]->() } = $arity[n.predicate]
+  THEN n.key ELSE '!' + n.key END) AS keys
+"""
+
+
+@dataclass(frozen=True)
+class Change:
+    graph: Hypergraph
+    added: int
+    removed: int
+
+
+def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) -> Change:
+    """Add `facts`, which build to `graph`, to the leased graph, or make it equal to them."""
+    record = find_graph(lease.database, lease.graph)
+    pending = "replace" if replace else graph.digest
+    if record and record.kind != "loaded":
+        raise InputError(
+            f"The graph {shorten(record.name)} is a projection, so files cannot be loaded into it; "
+            "choose another --graph."
+        )
+    if record and not replace:
+        if record.pending not in (None, pending):
+            raise InputError(
+                f"An earlier load into {shorten(record.name)} did not finish; "
+                "run that load again, or use --replace."
+            )
+        graph = _merged(lease, record, facts)
+    declared = frozenset(facts.schema.predicates)
+
+    prefix = key_prefix(lease.graph)
+    entities = [entity_key(prefix, *identity) for identity in graph.identities()]
+    active = stored_keys(lease.database, "PrismEntity", lease.graph, "n.retired IS NULL")
+    retired = stored_keys(lease.database, "PrismEntity", lease.graph, "n.retired")
+    stale, broken = _stored_atoms(lease, graph)
+    missing = [_missing_atoms(graph, p, entities, stale) for p in range(len(graph.predicates))]
+    added = sum(map(len, missing))
+    change = Change(graph, added, len(stale) + len(broken))
+    same = record and (record.digest, record.declared, record.pending) == (
+        graph.digest,
+        declared,
+        None,
+    )
+    if same and not added and not change.removed and active == set(entities):
+        return change
+
+    lease.write(_BEGIN, graph=lease.graph, version=FORMAT_VERSION, pending=pending)
+    _create_entities(lease, graph, entities, active | retired)
+    for keys in batches(sorted(retired.intersection(entities))):
+        lease.write(_RETIRE, keys=keys, retired=None)
+    for keys in batches(sorted(broken)):
+        lease.write(_DELETE_ATOMS, keys=keys)
+    # New atoms come before old ones go, so that an interrupted load has lost nothing.
+    _create_atoms(lease, graph, missing)
+    for keys in batches(sorted(stale)):
+        lease.write(_DELETE_ATOMS, keys=keys)
+    for keys in batches(sorted(active.difference(entities))):
+        lease.write(_RETIRE, keys=keys, retired=True)
+    lease.write(
+        _FINISH,
+        graph=lease.graph,
+        predicates=[[name, list(types), name in declared] for name, types in graph.predicates],
+        digest=graph.digest,
+        atoms=graph.atom_count,
+        entities=graph.entity_count,
+        max_weight=float(graph.atom_weight.max()),
+    )
+    return change
+
+
+def batches(items: Sequence[Item], size: int = 0) -> Iterator[Sequence[Item]]:
+    size = size or BATCH
+    return (items[first : first + size] for first in range(0, len(items), size))
+
+
+def _merged(lease: Lease, record: GraphRecord, facts: Facts) -> Hypergraph:
+    """The stored atoms and the new ones together, as if all their files were read at once."""
+    for name in sorted(record.declared):
+        if (
+            facts.schema.predicates.setdefault(name, record.predicates[name])
+            != record.predicates[name]
+        ):
+            raise InputError(
+                f"The schema gives {shorten(name)} other types than the graph "
+                f"{shorten(record.name)} has; correct the schema, or use --replace."
+            )
+    facts.strict = False
+    add_stored(lease.database, record, facts)
+    return facts.build()
+
+
+def _stored_atoms(lease: Lease, graph: Hypergraph) -> tuple[set[str], set[str]]:
+    """The keys of the stored atoms that are whole, and of those that cannot be kept."""
+    arity = {name: len(types) for name, types in graph.predicates}
+    found = pages(lease.database, "PrismAtom", key_prefix(lease.graph), _INTACT, arity=arity)
+    keys = {key for (row,) in found for key in row["keys"]}
+    broken = {key for key in keys if key[0] == "!"}
+    return keys - broken, {key[1:] for key in broken}
+
+
+def _missing_atoms(
+    graph: Hypergraph, predicate: int, entities: list[str], stale: set[str]
+) -> list[tuple[str, float]]:
+    """List each new atom's key joined to its entities' keys, and take the others out of `stale`."""
+    args, weights = graph.relation(predicate)
+    name, missing = graph.predicates[predicate].name, []
+    columns = ([entities[entity] for entity in column.tolist()] for column in args.T)
+    for keys, weight in zip(
+        map("".join, zip(*columns, strict=True)), weights.tolist(), strict=True
+    ):
+        key = atom_key(name, keys, weight)
+        if key in stale:
+            stale.remove(key)
+        else:
+            missing.append((key + keys, weight))
+    return missing
+
+
+def _create_entities(lease: Lease, graph: Hypergraph, keys: list[str], stored: set[str]) -> None:
+    new = sorted((e for e, key in enumerate(keys) if key not in stored), key=keys.__getitem__)
+    columns = (
+        {
+            "graph": lease.graph,
+            "keys": [keys[entity] for entity in batch],
+            "names": [graph.names[entity] for entity in batch],
+            "types": [graph.types[kind] for kind in graph.entity_type[batch]],
+            "worlds": [graph.worlds[world] or None for world in graph.entity_world[batch]],
+        }
+        for batch in batches(new)
+    )
+    for done, _ in enumerate(lease.write_each(_CREATE_ENTITIES, columns), 1):
+        progress.report("Writing entities", min(done * BATCH, len(new)), len(new))
+
+
+def _create_atoms(lease: Lease, graph: Hypergraph, missing: list[list[tuple[str, float]]]) -> None:
+    done, total = 0, sum(map(len, missing))
+    shared = {"graph": lease.graph, "names": [predicate.name for predicate in graph.predicates]}
+
+    def columns(batch: Sequence[tuple[str, float, int]]) -> dict[str, Any]:
+        atoms, weights, predicates = zip(*batch, strict=True)
+        weights = weights if set(weights) != {1.0} else ()
+        return {**shared, "atoms": atoms, "predicates": predicates, "weights": weights}
+
+    for arity in sorted({len(predicate.types) for predicate in graph.predicates}):
+        rows = sorted(
+            (text, weight, index)
+            for index, predicate in enumerate(graph.predicates)
+            if len(predicate.types) == arity
+            for text, weight in missing[index]
+        )
+        parts = list(batches(rows, max(1, 2 * BATCH // max(arity, 2))))
+        written = lease.write_each(_atom_statement(arity), map(columns, parts))
+        for batch, _ in zip(parts, written, strict=True):
+            done += len(batch)
+            progress.report("Writing atoms", done, total)
+
+
+def _atom_statement(arity: int) -> str:
+    size = KEY_LENGTH
+    return "\n".join(
+        [
+            "UNWIND range(0, size($atoms) - 1) AS i",
+            "WITH $atoms[i] AS atom, $predicates[i] AS predicate,",
+            "  coalesce($weights[i], 1.0) AS weight",
+            *(
+                f"MATCH (e{i}:PrismEntity {{key: substring(atom, {(i + 1) * size}, {size})}})"
+                for i in range(arity)
+            ),
+            f"CREATE (a:PrismAtom {{key: left(atom, {size}), graph: $graph,",
+            "  predicate: $names[predicate], weight: weight, negated: weight = 0})",
+            *(f"CREATE (a)-[:PRISM_ARG {{position: {i}}}]->(e{i})" for i in range(arity)),
+        ]
+    )

@@ -1,0 +1,1 @@
+"""Graphs over the user's own nodes and relationships, which are only read."""

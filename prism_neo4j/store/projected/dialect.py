@@ -1,0 +1,84 @@
+"""Cypher for the atoms of a projection: the user's own relationships, labels and properties."""
+
+from prism_neo4j.rules.rule import Literal, Term, term_text
+from prism_neo4j.store.database import quote
+from prism_neo4j.store.dialect import literal_tag, string
+from prism_neo4j.store.graph_model import LABELS
+from prism_neo4j.store.projected.projecting import UNLABELLED, Projected
+
+
+class ProjectedDialect:
+    """Atoms as patterns over the user's graph. A variable for a property's value holds its name."""
+
+    def __init__(self, projected: Projected) -> None:
+        self._projected = projected
+
+    def is_value(self, kind: str) -> bool:
+        return kind in self._projected.value_tests
+
+    def atom(self, literal: Literal) -> str:
+        if literal.predicate not in self._projected.origins:
+            variables = ", ".join(f"({term_text(v)})" for v in literal.variables)
+            return f"MATCH {variables or '()'} WHERE false"
+        kind, name, types, roles = self._projected.origins[literal.predicate]
+        tag, nodes, checks = literal_tag(literal), [], []
+        names = [
+            term_text(t) if isinstance(t, int) else f"c{tag}{i}" for i, t in enumerate(literal.args)
+        ]
+        for variable, term, of in zip(names, literal.args, types, strict=True):
+            nodes.append(f"({variable}{_label(of)})")
+            if self.is_value(of):
+                checks.append(self._has_value(names[0], name, of, term))
+            elif isinstance(term, str):
+                checks.append(f"elementId({variable}) = {self._id(of, term)}")
+        if kind == "relationship":
+            pattern = f"{nodes[0]}-[r{tag}:{quote(name)}]->{nodes[1]}"
+        elif kind == "hyperedge":
+            pattern = ", ".join(
+                f"(h{tag}:{quote(name)}){'' if out else '<'}-[:{quote(via)}]-{'>' * out}{node}"
+                for (via, out), node in zip(roles, nodes, strict=True)
+            )
+        else:
+            pattern = nodes[0][:-1] + (f":{quote(name)})" if kind == "label" else ")")
+        return f"MATCH {pattern}" + (f" WHERE {' AND '.join(checks)}" if checks else "")
+
+    def drawn(self, atom: Literal) -> str:
+        tag, kind = literal_tag(atom), self._projected.origins[atom.predicate].kind
+        shapes = {
+            "relationship": f"(c{tag}0)-[r{tag}]->()",
+            "hyperedge": f"(h{tag})--(n) WHERE NOT n:{'|'.join(LABELS)}",
+        }
+        return f"{self.atom(atom)}\nMATCH path = {shapes.get(kind, f'(c{tag}0)')} RETURN path"
+
+    def entity(self, variable: str, kind: str) -> str:
+        if self.is_value(kind):
+            names = (key for _, of, key in self._projected.graph.identities() if of == kind)
+            return f"UNWIND [{', '.join(map(string, names))}] AS {variable}"
+        return f"MATCH ({variable}{_label(kind) or ':!%'})"
+
+    def differ(self, variable: str, kind: str, constant: str) -> str:
+        if self.is_value(kind):
+            return f"{variable} <> {string(constant)}"
+        return f"elementId({variable}) <> {self._id(kind, constant)}"
+
+    def together(self, first: str, other: str) -> str:
+        return ""
+
+    def _id(self, kind: str, key: str) -> str:
+        graph, projected = self._projected.graph, self._projected
+        found = (e for e, identity in enumerate(graph.identities()) if identity[1:] == (kind, key))
+        return string(next((projected.element_ids[projected.node[e]] for e in found), ""))
+
+    def _has_value(self, node: str, key: str, kind: str, term: Term) -> str:
+        tests = self._projected.value_tests[kind]
+        if isinstance(term, str):
+            test = tests.get(term, f"v = {string(term)}")
+        else:
+            cases = "".join(f"WHEN {string(name)} THEN {test} " for name, test in tests.items())
+            test = f"v = {term_text(term)}"
+            test = f"CASE {term_text(term)} {cases}ELSE {test} END" if cases else test
+        return f"any(v IN [] + {node}.{quote(key)} WHERE {test})"
+
+
+def _label(kind: str) -> str:
+    return "" if kind == UNLABELLED else ":" + quote(kind)

@@ -1,0 +1,102 @@
+"""A model under a run: rules and their literals as nodes, written and read back."""
+
+from collections.abc import Collection, Iterator
+from typing import Any
+
+from prism_neo4j.core import progress
+from prism_neo4j.errors import InputError, shorten
+from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.rule import Literal, Rule, parse_term, term_text
+from prism_neo4j.store.database import Database
+from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.runs.motifs import write_rows
+
+PAGE = 5000
+
+_HEADER = """
+MATCH (run:PrismRun {id: $run})
+SET run.model = $kind, run.left_out = $left_out, run.count_rules = $rules
+FOREACH (row IN $predicates |
+  CREATE (run)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], aggregation: row[2]}))
+"""
+_RULES = """
+MATCH (run:PrismRun {id: $run})
+UNWIND $rows AS row
+CREATE (run)-[:HAS_RULE]->(r:PrismRule {key: $run + '/' + row[0], id: row[0], rank: row[1],
+  text: row[2], weight: row[3], support: row[4], confidence: row[5], trials: row[6],
+  types: row[7], unequal: row[8], head: row[9][0][0]})
+FOREACH (i IN range(0, size(row[9]) - 1) |
+  CREATE (r)-[:HAS_LITERAL {index: i}]->(:PrismLiteral {predicate: row[9][i][0],
+    terms: row[9][i][1], negated: row[9][i][2], head: i = 0}))
+WITH r, row UNWIND row[10] AS motif
+MATCH (m:PrismMotif {key: $run + '/' + motif})
+CREATE (r)-[:FROM_MOTIF]->(m)
+"""
+_READ_HEADER = """
+MATCH (run:PrismRun {id: $run})
+RETURN run.model AS kind, run.left_out AS left_out, run.count_rules AS rules,
+  [(run)-[:DECLARES]->(p) | [p.name, p.types, p.aggregation]] AS predicates
+"""
+_READ_RULES = """
+MATCH (:PrismRun {id: $run})-[:HAS_RULE]->(r)
+WHERE $after < r.rank <= $after + $page AND ($heads IS NULL OR r.head IN $heads)
+RETURN collect([r.rank, r.types, r.unequal, r.weight, r.support, r.confidence, r.trials,
+  [(r)-[:FROM_MOTIF]->(m) | [m.rank, m.id]],
+  [(r)-[at:HAS_LITERAL]->(l) | [at.index, l.predicate, l.terms, l.negated]]]) AS rules
+"""
+
+
+def write_model(lease: Lease, run: str, model: Model) -> None:
+    predicates = [
+        [name, types, model.aggregation.get(name)] for name, types in model.predicates.items()
+    ]
+    counts = {"left_out": model.left_out, "rules": len(model.rules)}
+    lease.write(_HEADER, run=run, kind=model.kind, predicates=predicates, **counts)
+    write_rows(lease, _RULES, _rows(model), run=run)
+
+
+def _rows(model: Model) -> Iterator[tuple[int, Any]]:
+    for rank, rule in enumerate(model.rules, 1):
+        literals = [
+            [p, list(map(term_text, args)), negated] for p, args, negated in (rule.head, *rule.body)
+        ]
+        numbers = rule.weight, rule.support, rule.confidence, rule.trials
+        unequal = [term_text(term) for pair in rule.unequal for term in pair]
+        row = [rule.id, rank, rule.text, *numbers, rule.types, unequal, literals, rule.motifs]
+        progress.report("Writing rules", rank, len(model.rules))
+        yield 3 + 2 * len(literals) + len(rule.motifs), row
+
+
+def read_model(database: Database, graph: str, run: str, heads: Collection[str] = ()) -> Model:
+    """With `heads`, read only their rules."""
+    found = database.read(_READ_HEADER, run=run)
+    if not found or not found[0]["kind"]:
+        raise InputError(
+            f"The current run of {shorten(graph)} has no rules; run `prism-neo4j learn --graph`."
+        )
+    header, rows = found[0], []
+    declared = sorted(header["predicates"])
+    page = PAGE if not heads else max(header["rules"], 1)
+    for after in range(0, header["rules"], page):
+        wanted = list(heads) or None
+        rows += database.read(_READ_RULES, run=run, after=after, page=page, heads=wanted)[0][
+            "rules"
+        ]
+    return Model(
+        header["kind"],
+        {name: tuple(types) for name, types, _ in declared},
+        tuple(_rule(*row[1:]) for row in sorted(rows)),
+        aggregation={name: tuple(values) for name, _, values in declared if values},
+        left_out=tuple(header["left_out"]),
+    )
+
+
+def _rule(types: list[str], unequal: list[str], *rest: Any) -> Rule:
+    weight, support, confidence, trials, motifs, rows = rest
+    head, *body = (Literal(p, tuple(map(parse_term, args)), n) for _, p, args, n in sorted(rows))
+    terms = list(map(parse_term, unequal))
+    pairs = tuple(zip(terms[::2], terms[1::2], strict=True))
+    origins = tuple(motif for _, motif in sorted(motifs))
+    return Rule(
+        head, tuple(body), tuple(types), pairs, weight, support, confidence, trials, origins
+    )
