@@ -21,7 +21,7 @@ import psutil
 import prism_neo4j as prism
 from benchmarks.common import parser, row, table
 from prism_neo4j.api.shared.connecting import connect
-from prism_neo4j.store.graph_model import LABELS
+from prism_neo4j.store.graph_model import LABELS, SWITCH_SECONDS
 from prism_neo4j.store.loaded import writing as loading
 from prism_neo4j.store.runs import lifecycle as runs
 from prism_neo4j.store.runs import motifs as motif_writing
@@ -144,7 +144,12 @@ class Trials:
         while not self._done.wait(0.2):
             with suppress(prism.PrismError), connect(self._server.status().connection) as database:
                 while not self._done.wait(0.05):
-                    seen = [run | {"id": None} for run in database.read(RUN, graph=self._graph)]
+                    # As the manual says, a read at the instant of the switch may have to ask again.
+                    rows = database.read(RUN, graph=self._graph)
+                    if not rows:
+                        time.sleep(SWITCH_SECONDS)
+                        rows = database.read(RUN, graph=self._graph)
+                    seen = [run | {"id": None} for run in rows]
                     self.reads += 1
                     if len(seen) != 1 or seen[0] not in self._expected.values():
                         self._wrong.append(seen)

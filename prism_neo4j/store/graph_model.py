@@ -3,6 +3,7 @@
 import base64
 import hashlib
 from dataclasses import dataclass, fields
+from time import sleep
 from typing import Any
 
 from prism_neo4j.errors import InputError, shorten, unknown
@@ -12,6 +13,7 @@ from prism_neo4j.store.projected.settings import Projection
 FORMAT_VERSION = 1
 MAX_GRAPH_NAME = 200
 KEY_LENGTH = 28
+SWITCH_SECONDS = 0.2
 UNIQUE = {
     "PrismGraph": "name",
     "PrismLease": "graph",
@@ -88,6 +90,10 @@ def find_graph(database: Database, name: str) -> GraphRecord | None:
     rows = database.read(_RECORD, name=name)
     if not rows:
         return None
+    if rows[0]["graph"].get("runs") and not rows[0]["current"]:
+        # Reads take no locks, so one that meets the commit which moves CURRENT can miss both runs.
+        sleep(SWITCH_SECONDS)
+        rows = database.read(_RECORD, name=name) or rows
     graph, predicates = rows[0]["graph"], rows[0]["predicates"]
     if graph.get("format_version") != FORMAT_VERSION:
         raise InputError(

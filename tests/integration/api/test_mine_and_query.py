@@ -7,6 +7,7 @@ import pytest
 
 import prism_neo4j as prism
 from prism_neo4j.api.demo.company import company
+from prism_neo4j.store import graph_model
 from prism_neo4j.store.runs import lifecycle as runs
 from tests.graphs import db_text
 
@@ -170,3 +171,12 @@ def test_status_gives_working_credentials(cli, school, write):
     )
     assert json.loads(cli.ok("mine", "--graph", school, "--env-file", file, "--json"))["run"]
     assert status["password"] not in cli.ok("server", "status")
+
+
+def test_a_read_that_misses_both_runs_at_the_switch_asks_again(cli, school, cypher, monkeypatch):
+    """Neo4j shows that state for an instant only, so it is staged here."""
+    run = cli.json("mine", "--graph", school)["run"]
+    cypher("MATCH ()-[link:CURRENT]->(:PrismRun {id: $run}) DELETE link", run=run)
+    point = "MATCH (g:PrismGraph {name: $g}), (r:PrismRun {id: $run}) MERGE (g)-[:CURRENT]->(r)"
+    monkeypatch.setattr(graph_model, "sleep", lambda _: cypher(point, g=school, run=run))
+    assert cli.json("query", "top-motifs", "--graph", school)["rows"]
