@@ -8,6 +8,11 @@ from importlib import import_module
 from typing import TYPE_CHECKING
 
 if TYPE_CHECKING:
+    from prism_neo4j.api.analysis.constraints import (
+        ConstraintsResult,
+        check_constraints,
+        find_constraints,
+    )
     from prism_neo4j.api.analysis.explain import Explanation, explain, explain_concept
     from prism_neo4j.api.analysis.learn import LearnResult, learn
     from prism_neo4j.api.analysis.mine import MineResult, estimate, mine
@@ -18,6 +23,7 @@ if TYPE_CHECKING:
     from prism_neo4j.api.data.project import ProjectResult, drop, project
     from prism_neo4j.api.demo.tour import DemoResult, demo
     from prism_neo4j.api.evaluation.folds import Evaluation, evaluate_folds
+    from prism_neo4j.api.evaluation.hiding import evaluate_hidden
     from prism_neo4j.api.evaluation.triples import evaluate_triples
     from prism_neo4j.api.jobs.run import JobResult, run_job
     from prism_neo4j.api.results.export import export_motifs, export_rules
@@ -26,6 +32,7 @@ if TYPE_CHECKING:
     from prism_neo4j.api.results.runs import Runs
     from prism_neo4j.api.shared.models import read_model
     from prism_neo4j.connection import Connection
+    from prism_neo4j.constraints.results import Constraint
     from prism_neo4j.errors import (
         AccessError,
         InputError,
@@ -50,6 +57,8 @@ __all__ = [
     "Concept",
     "ConceptExplanation",
     "Connection",
+    "Constraint",
+    "ConstraintsResult",
     "DemoResult",
     "Estimate",
     "Evaluation",
@@ -77,15 +86,18 @@ __all__ = [
     "ServerError",
     "ServerStatus",
     "UnavailableError",
+    "check_constraints",
     "demo",
     "drop",
     "estimate",
     "evaluate_folds",
+    "evaluate_hidden",
     "evaluate_triples",
     "explain",
     "explain_concept",
     "export_motifs",
     "export_rules",
+    "find_constraints",
     "learn",
     "load",
     "mine",
@@ -98,6 +110,9 @@ __all__ = [
     "write_report",
 ]
 _MODULES = {
+    "api.analysis.constraints": ("ConstraintsResult", "check_constraints", "find_constraints"),
+    "api.evaluation.hiding": ("evaluate_hidden",),
+    "constraints.results": ("Constraint",),
     "api.demo.tour": ("DemoResult", "demo"),
     "api.evaluation.folds": ("Evaluation", "evaluate_folds"),
     "api.analysis.explain": ("Explanation", "explain", "explain_concept"),

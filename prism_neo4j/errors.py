@@ -3,6 +3,9 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+CHECK_FAILED = 6
+"""The exit code of a check that found new exceptions, which is a result and no error."""
+
 
 class PrismError(Exception):
     """The base of all our errors. The command line exits with its `exit_code`.

@@ -8,12 +8,14 @@ import socket
 import sys
 import threading
 import time
+from itertools import zip_longest
 from typing import Annotated
 
 import typer
 
 from prism_neo4j.cli import terminal
 from prism_neo4j.cli.commands import (
+    constraints,
     data,
     demo,
     evaluate,
@@ -43,6 +45,7 @@ app.add_typer(server.app, name="server")
 app.command()(data.load)
 app.command()(data.project)
 app.command()(mine.mine)
+app.command()(constraints.constraints)
 app.command()(learn.learn)
 app.command()(predict.predict)
 app.command()(explain.explain)
@@ -70,16 +73,21 @@ def _root(
 
 
 def _expanded(arguments: list[str]) -> list[str]:
-    """Let `runs` stand for `runs list`, and `--labels A B` for `--labels A --labels B`."""
+    """Let `runs` stand for `runs list`, and `--labels A B` for `--labels A --labels B`.
+
+    `--check` alone stands for `--check latest`: Typer has no option whose value is optional.
+    """
     if arguments[:1] == ["runs"] and len(arguments) > 2 and arguments[1].startswith("-"):
         return ["runs", "list", *arguments[1:]]
     expanded, listing = list[str](), None
-    for argument in arguments:
+    for argument, following in zip_longest(arguments, arguments[1:]):
         if argument.startswith("-"):
             listing = argument if argument in _LISTS else None
         elif listing and expanded[-1] != listing:
             expanded.append(listing)
         expanded.append(argument)
+        if argument == "--check" and (following is None or following.startswith("-")):
+            expanded.append("latest")
     return expanded
 
 
@@ -130,8 +138,9 @@ def _exit_soon_after_a_signal() -> None:
 
 
 def main() -> None:
-    # Our own threads use the cores. Idle BLAS threads would only spin against them.
-    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
+    # Our own threads use the cores. Idle BLAS or OpenMP threads would only spin against them.
+    for variable in ("OPENBLAS_NUM_THREADS", "OMP_NUM_THREADS"):
+        os.environ.setdefault(variable, "1")
     # Each full collection visits all of numba's objects, and our rows form no cycles.
     gc.set_threshold(200_000)
     for stream in (sys.stdout, sys.stderr):

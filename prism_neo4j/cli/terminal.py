@@ -3,11 +3,14 @@
 import json
 import logging
 import re
+import shutil
 import sys
+import textwrap
 import time
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from datetime import UTC, datetime
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from prism_neo4j.core import progress
@@ -52,9 +55,20 @@ def print_table(columns: Sequence[str], rows: Iterable[Sequence[Any]]) -> None:
     Console(width=None if sys.stdout.isatty() else 120).print(table)
 
 
+def print_finding(number: int, heading: str, lines: Iterable[str], query: str = "") -> None:
+    """A numbered paragraph. Sentences are too long for a table."""
+    width = min(shutil.get_terminal_size().columns, 110) if sys.stdout.isatty() else 110
+    wrap = partial(textwrap.fill, width=width, break_on_hyphens=False, break_long_words=False)
+    say("", wrap(plain(heading), initial_indent=f"{number:>2}. ", subsequent_indent="    "))
+    for line in filter(None, lines):
+        say(wrap(plain(line), initial_indent="    ", subsequent_indent="      "))
+    if query:
+        say(textwrap.indent(query, "        "))
+
+
 def print_destinations(run: str | None, out: str | None) -> None:
     if run:
-        say("", f"Published as run {run}. `prism-neo4j query` lists what to ask of it.")
+        say("", f"Stored in run {run}. `prism-neo4j query` lists what to ask of it.")
     if out:
         say("", f"Written to {out}.")
 
@@ -63,7 +77,8 @@ def _cell(value: Any) -> str:
     if isinstance(value, list | tuple):
         return ", ".join(map(_cell, value))
     if isinstance(value, float):
-        return f"{value:.3f}"
+        # 0.9998 is not 1.000.
+        return f"{min(value, 0.999) if value < 1 else value:.3f}"
     return "" if value is None else str(value)
 
 

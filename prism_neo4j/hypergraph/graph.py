@@ -3,15 +3,15 @@
 import hashlib
 import json
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import suppress
-from dataclasses import dataclass
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
 
-from prism_neo4j.core.arrays import Floats, Ints
+from prism_neo4j.core.arrays import Floats, Ints, offsets
 from prism_neo4j.errors import unknown
 
 
@@ -43,6 +43,10 @@ class Hypergraph:
     atom_weight: Floats
     open_world: bool = False
     """Whether the data is a projection, or true triples that came without a schema."""
+    origins: Mapping[str, tuple[str, str]] = field(default_factory=dict)
+    """In a projection, each predicate's kind, such as `relationship`, and its name there."""
+    isolated: tuple[tuple[str, str, str], ...] = ()
+    """The type, key and name of each projected node that is in no atom, and so is no entity."""
 
     @property
     def entity_count(self) -> int:
@@ -61,6 +65,21 @@ class Hypergraph:
         first, last = self._first_atoms[predicate : predicate + 2]
         args = self.atom_args[self.atom_start[first] : self.atom_start[last]]
         return args.reshape(-1, len(self.predicates[predicate].types)), self.atom_weight[first:last]
+
+    def with_atoms(self, relations: Sequence[tuple[Ints, Floats]]) -> "Hypergraph":
+        """The same entities with other atoms: each predicate's distinct rows, and their weights."""
+        orders = [np.lexsort(args.T[::-1]) for args, _ in relations]
+        args, weights = (
+            [some[i][o] for some, o in zip(relations, orders, strict=True)] for i in (0, 1)
+        )
+        counts, arities = zip(*(rows.shape for rows in args), strict=True)
+        return replace(
+            self,
+            atom_predicate=np.repeat(np.arange(len(counts), dtype=np.int32), counts),
+            atom_start=offsets(np.repeat(arities, counts)),
+            atom_args=np.concatenate([rows.ravel() for rows in args]).astype(np.int32),
+            atom_weight=np.concatenate(weights),
+        )
 
     def find(self, name: str, kind: str | None = None) -> list[int]:
         """The entities with a name or key, of any type unless one is given."""

@@ -10,6 +10,7 @@ from typing import Any
 from jinja2 import Environment, PackageLoader, StrictUndefined
 from markupsafe import Markup
 
+from prism_neo4j.hypergraph.wording import share_text
 from prism_neo4j.report.drawing import draw
 from prism_neo4j.report.summary import Record
 
@@ -32,6 +33,7 @@ def _environment() -> Environment:
         lstrip_blocks=True,
     )
     environment.filters["number"] = lambda value: f"{value:,}"
+    environment.filters["share"] = share_text
     return environment
 
 
@@ -48,11 +50,16 @@ def report_html(summary: Record) -> str:
     """The page may run its own script, and load nothing at all."""
     script = _render("report.js")
     digest = base64.b64encode(hashlib.sha256(script.encode()).digest()).decode()
-    values = summary | {
-        "motifs": _drawn(summary["motifs"]),
-        "script": Markup(script),
-        "digest": digest,
-    }
+    # An earlier release's summary lacks these.
+    values: Record = (
+        {"notes": {}, "constraints": []}
+        | summary
+        | {
+            "motifs": _drawn(summary["motifs"]),
+            "script": Markup(script),
+            "digest": digest,
+        }
+    )
     return _render("report.html", **values)
 
 

@@ -4,6 +4,7 @@ from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 from prism_neo4j.motifs.results import Concept, Motif
+from prism_neo4j.rules.model import Highlight
 from prism_neo4j.rules.rule import Rule
 from prism_neo4j.rules.scoring.answers import Prediction
 
@@ -63,9 +64,16 @@ def role_records(concepts: Iterable[Concept]) -> list[Record]:
     return sorted(records, key=lambda role: (-role["support"], role["text"]))[:ROLES]
 
 
-def rule_record(rule: Rule, example: str, cypher: str) -> Record:
+def rule_record(rule: Rule, shown: Highlight | None, example: str, cypher: str) -> Record:
     numbers = {name: getattr(rule, name) for name in ("weight", "support", "confidence")}
     texts = {"text": clip(rule.text, TEXT_LENGTH), "example": clip(example, TEXT_LENGTH)}
+    if shown:
+        numbers |= {"support": shown.holds, "confidence": shown.holds / max(shown.cases, 1)}
+        numbers |= {
+            "folded": shown.folded,
+            "special_cases": [clip(s, TEXT_LENGTH) for s in shown.special_cases],
+        }
+        texts |= {"sentence": clip(shown.sentence, TEXT_LENGTH), "counts": shown.counts}
     return {"id": rule.id, **texts, **numbers, "types": rule.types, "cypher": cypher}
 
 
@@ -77,6 +85,8 @@ def fact_record(fact: Prediction, cypher: str) -> Record:
     ]
     return {
         "text": clip(fact.text, TEXT_LENGTH),
+        "sentence": clip(fact.sentence, TEXT_LENGTH),
+        "because": clip(fact.because, TEXT_LENGTH),
         "score": fact.score,
         "reasons": reasons[:2],
         "cypher": cypher,

@@ -4,13 +4,37 @@ import math
 from collections.abc import Collection, Mapping
 from dataclasses import dataclass, field, replace
 from functools import cached_property
-from typing import Any, Literal
+from itertools import islice
+from typing import Any, Literal, NamedTuple
 
+from prism_neo4j.constraints.claim import Claim
 from prism_neo4j.errors import unknown
+from prism_neo4j.hypergraph.wording import share_text
 from prism_neo4j.rules.rule import Rule
 
 Kind = Literal["conditional", "joint", "ranking"]
 AGGREGATION_SIZE = 7
+
+
+class Highlight(NamedTuple):
+    """A rule for people to read."""
+
+    rule: str
+    """Its id."""
+    sentence: str
+    holds: int
+    cases: int
+    exact: bool = True
+    """Otherwise the two counts are estimates from a sample."""
+    folded: int = 0
+    """How many other significant rules it makes redundant."""
+    special_cases: tuple[str, ...] = ()
+    """The first few of those, as sentences with their counts."""
+
+    @property
+    def counts(self) -> str:
+        share = share_text(self.holds, max(self.cases, 1))
+        return f"{'about ' * (not self.exact)}{self.holds:,} of {self.cases:,} cases ({share})"
 
 
 @dataclass(frozen=True, eq=False)
@@ -31,6 +55,10 @@ class Model:
         aggregation: For each head of a ranking model, how its rules add up.
         settings: Those that it was learnt with.
         left_out: What the search skipped to stay within its limits.
+        highlights: The short list for people. Each has its `rule`'s id, a `sentence`, the `cases`
+            that it covers, those in which it `holds`, and `special_cases`. It is None for a `.mln`
+            file and for a model of the first release, which list facts by their scores alone.
+        claims: What the constraints of the training data say.
 
     Example:
         >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
@@ -45,6 +73,8 @@ class Model:
     aggregation: Mapping[str, tuple[float, ...]] = field(default_factory=dict, repr=False)
     settings: Mapping[str, Any] = field(default_factory=dict, repr=False)
     left_out: tuple[str, ...] = ()
+    highlights: tuple[Highlight, ...] | None = field(default=None, repr=False)
+    claims: tuple[Claim, ...] = field(default=(), repr=False)
 
     @cached_property
     def by_head(self) -> dict[str, list[Rule]]:
@@ -60,6 +90,14 @@ class Model:
         if self.kind == "joint":
             return sorted({lit.predicate for rule in self.rules for lit in (rule.head, *rule.body)})
         return sorted(self.by_head)
+
+    @property
+    def shown(self) -> list[tuple[Rule, Highlight]]:
+        """Each highlight after its rule."""
+        wanted = {found.rule: found for found in self.highlights or ()}
+        # They are near the front, and a model can have a million rules.
+        pairs = ((rule, wanted[rule.id]) for rule in self.rules if rule.id in wanted)
+        return list(islice(pairs, len(wanted)))
 
     def strength(self, rule: Rule) -> float:
         """The weight of `rule` for a system that only adds weights up."""

@@ -16,6 +16,15 @@ class Dialect(Protocol):
     def drawn(self, atom: Literal) -> str:
         """A query that returns a ground atom's nodes and relationships as rows of `path`."""
 
+    def link(self, predicate: str, first: str, second: str) -> str:
+        """A clause for an atom over two variables, or over `first` alone if `second` is empty.
+
+        For a property, `first` must be bound and `second` must not.
+        """
+
+    def arrow(self, predicate: str, first: str, second: str) -> str:
+        """The same as a path pattern, for a predicate that is no property or label."""
+
     def entity(self, variable: str, kind: str) -> str:
         """A MATCH clause for any entity of a type."""
 

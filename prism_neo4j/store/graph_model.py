@@ -26,7 +26,16 @@ UNIQUE = {
     "PrismRule": "key",
     "PrismPrediction": "key",
 }
-LABELS = (*UNIQUE, "PrismPredicate", "PrismSlot", "PrismLiteral")
+FINDINGS = {"constraints": ("PrismConstraint", "PRISM_CONSTRAINT")}
+"""What a command can add to a run, and runs can share: its label, and the link from a run."""
+LABELS = (
+    *UNIQUE,
+    "PrismPredicate",
+    "PrismSlot",
+    "PrismLiteral",
+    "PrismEmptySlot",
+    *(f[0] for f in FINDINGS.values()),
+)
 RELATIONSHIPS = ("PRISM_ARG", "PRISM_MEMBER", "PRISM_SOURCE", "PRISM_ABOUT")
 """Those that can touch a user's node."""
 

@@ -1,7 +1,6 @@
 """A loaded graph or a projection, opened for one command."""
 
 import logging
-from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -21,7 +20,7 @@ from prism_neo4j.store.projected.projecting import Projected, project_scan
 from prism_neo4j.store.projected.scanning import Tokens, scan
 
 if TYPE_CHECKING:
-    from prism_neo4j.rules.scoring.answers import Prediction
+    from prism_neo4j.quality.listing import Listing
     from prism_neo4j.store.loaded.streaming import LoadedSupplier
     from prism_neo4j.store.projected.streaming import ProjectedSupplier
 
@@ -40,6 +39,11 @@ class OpenedGraph:
     @property
     def name(self) -> str:
         return self.record.name
+
+    @property
+    def is_stored(self) -> bool:
+        """False for a projection that is only being read, and has no name or runs."""
+        return "format_version" in self.record.properties
 
     def read(self, *, separate: bool = False) -> Hypergraph:
         """Read the data, once. A graph's worlds are settled, so `separate` changes nothing."""
@@ -100,13 +104,11 @@ class OpenedGraph:
             else LoadedDialect(self.name)
         )
 
-    def store_predictions(
-        self, run: str, kind: str, found: "Sequence[Prediction]", calibrated: bool
-    ) -> None:
-        from prism_neo4j.store.runs.predictions import write_predictions
+    def store_listing(self, run: str, listing: "Listing") -> None:
+        from prism_neo4j.store.runs.predictions import write_listing
 
         assert self.lease
-        write_predictions(self.lease, run, kind, found, self.anchors(), calibrated)
+        write_listing(self.lease, run, listing, self.anchors())
 
     def current_run(self) -> str:
         if not self.record.current:

@@ -1,5 +1,6 @@
 """A real Neo4j for the whole session. If it cannot start, these tests fail."""
 
+import os
 import re
 import secrets
 
@@ -18,6 +19,8 @@ def server(tmp_path_factory):
     # Nothing may assume the database's name, or need much memory for a transaction.
     settings = "initial.dbms.default_database=films\ndb.memory.transaction.max=64m\n"
     (conf / "extra.conf").write_text(settings)
+    # A short-lived server spends more on the optimising compiler than it gains from it.
+    os.environ.setdefault("JAVA_TOOL_OPTIONS", "-XX:TieredStopAtLevel=1")
     try:
         local.start()
         yield local

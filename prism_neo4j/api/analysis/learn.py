@@ -2,6 +2,7 @@
 
 import logging
 import time
+from collections.abc import Sequence
 from contextlib import nullcontext
 from dataclasses import asdict, dataclass, field, replace
 from pathlib import Path
@@ -23,8 +24,10 @@ from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.motifs.walking.sources import chosen_sources
 from prism_neo4j.rules.closed.learning import learn_markov
 from prism_neo4j.rules.grounding.evidence import Evidence
-from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.model import Highlight, Model
 from prism_neo4j.rules.open.learning import learn_ranking
+from prism_neo4j.rules.presenting import NO_RULES, presented
+from prism_neo4j.rules.rule import Rule
 from prism_neo4j.rules.settings import LearnSettings
 from prism_neo4j.rules.task import LearningTask
 
@@ -69,9 +72,24 @@ class LearnResult:
     def _repr_html_(self) -> str:
         from prism_neo4j.report.rendering import table_html
 
-        rows = [(r.weight, r.support, r.confidence, r.text) for r in self.model.rules[:SHOWN]]
-        caption = f"The strongest of {len(self.model.rules):,} rules"
-        return table_html(["weight", "support", "confidence", "rule"], rows, caption)
+        rows = [
+            (rule.weight, shown.counts, shown.sentence, rule.text)
+            for rule, shown in self.model.shown[:SHOWN]
+        ]
+        caption = " ".join(self.notes) or f"The most telling of {len(self.model.rules):,} rules"
+        return table_html(["weight", "holds in", "rule", "in logic"], rows, caption)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        """Why no rule is shown, if none is."""
+        return (NO_RULES,) * (not self.model.highlights)
+
+    def _top(self) -> Sequence[tuple[Rule, Highlight | None]]:
+        """The short list; in a closed world, with the rules that have no body after it."""
+        if self.model.kind == "ranking":
+            return self.model.shown[:SHOWN]
+        shown = {found.rule: found for found in self.model.highlights or ()}
+        return [(rule, shown.get(rule.id)) for rule in self.model.rules[:SHOWN]]
 
     def to_dict(self) -> dict[str, Any]:
         """The counts, the settings and the top rules, which is what `--json` prints."""
@@ -83,9 +101,8 @@ class LearnResult:
             "settings": self.model.settings,
             "counts": self.counts,
             "left_out": self.model.left_out,
-            "top_rules": [
-                {"id": r.id, **model_file.rule_record(r)} for r in self.model.rules[:SHOWN]
-            ],
+            "notes": self.notes,
+            "top_rules": [_record(*pair) for pair in self._top()],
             "seconds": self.seconds,
         }
 
@@ -136,7 +153,7 @@ def learn(
         watch = Stopwatch()
         data = read_checked(source, mining, watch, separate=True)
         with watch.phase("write"), staging(Path(out)) if out else nullcontext() as folder:
-            mined, model = learn_hypergraph(data, settings, mining, watch)
+            mined, model = learn_presented(data, settings, mining, watch)
             if folder and out:
                 save_summary(folder, Path(out), mined, model, model.settings, watch)
                 (folder / model_file.FILE).write_text(model_file.model_text(model), "utf-8")
@@ -146,6 +163,15 @@ def learn(
         return LearnResult(
             graph_name(graph), run, str(out) if out else None, model, counts, watch.seconds()
         )
+
+
+def learn_presented(
+    data: Hypergraph, settings: LearnSettings, mining: MineSettings, watch: Stopwatch
+) -> tuple[Mined, Model]:
+    """With the short list and the constraints, which only people and their lists need."""
+    mined, model = learn_hypergraph(data, settings, mining, watch)
+    with watch.phase("learn"):
+        return mined, presented(model, data, mining.threads)
 
 
 def learn_hypergraph(
@@ -177,3 +203,15 @@ def _is_open(data: Hypergraph, settings: LearnSettings) -> bool:
     if settings.world != "auto":
         return settings.world == "open"
     return data.open_world and any(len(types) == 2 for _, types in data.predicates)
+
+
+def _record(rule: Rule, shown: Highlight | None) -> dict[str, Any]:
+    """The ranker's counts come from samples, so a highlight's take their place."""
+    record = {"id": rule.id, **model_file.rule_record(rule)}
+    if shown:
+        record |= {name: value for name, value in shown._asdict().items() if name != "rule"}
+        record |= {
+            "support": shown.holds,
+            "confidence": round(shown.holds / max(shown.cases, 1), 5),
+        }
+    return record

@@ -2,6 +2,7 @@
 
 import logging
 from collections.abc import Sequence
+from functools import cached_property
 from itertools import chain
 
 import numpy as np
@@ -22,6 +23,8 @@ from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.syntax import split_question, unquote
 from prism_neo4j.hypergraph import Hypergraph, Schema
+from prism_neo4j.quality.listing import Listing
+from prism_neo4j.quality.lists import Lists
 from prism_neo4j.rules.closed.inference import Inference
 from prism_neo4j.rules.grounding.evidence import Evidence
 from prism_neo4j.rules.model import Model
@@ -96,23 +99,22 @@ class Predictor:
 
     @property
     def calibrated(self) -> bool:
-        """Whether scores are probabilities. Those of an open-world model only rank."""
+        """Whether the answers to a question are probabilities. An open-world model's only rank."""
         return self.model.kind != "ranking"
 
-    def missing(self, query: Queries = (), top: int = DEFAULT_TOP) -> list[Prediction]:
-        """The `top` likeliest unstated facts that fit `query`, each with its reasons."""
-        asked = self._questions(query, top)
-        scorer = self._scorer(asked)
-        found = (questions.missing(self._evidence, scorer, q, top) for q in asked)
-        ranked = questions.best(chain.from_iterable(found), top)
-        return self._named(scorer, [item for item in ranked if self.calibrated or item[0] > 0])
+    def missing(
+        self, query: Queries = (), top: int = DEFAULT_TOP, missing_share: float | None = None
+    ) -> list[Prediction]:
+        """The `top` likeliest unstated facts that fit `query`, each with its reasons.
+
+        Unless the query names an entity, each score is the chance that the fact is true and
+        missing, if `missing_share` of all true facts are. By default that share is estimated.
+        """
+        return list(self._missing(query, top, missing_share).predictions)
 
     def suspect(self, query: Queries = (), top: int = DEFAULT_TOP) -> list[Prediction]:
-        """The `top` stated facts that fit `query` and are least plausible."""
-        asked = self._questions(query, top)
-        scorer = self._scorer(asked, hide=True)
-        found = (questions.stated_true(self._evidence, scorer, q) for q in asked)
-        return self._named(scorer, questions.best(chain.from_iterable(found), top, lowest=True))
+        """The `top` stated facts that fit `query` and have most evidence against them."""
+        return list(self._suspect(query, top).predictions)
 
     def all(self, query: Queries = ()) -> Sequence[Prediction]:
         """Every grounding of `query`, without reasons. A stated atom has the score 1 or 0."""
@@ -164,6 +166,50 @@ class Predictor:
             0
         ]
         return None if value < 0 else bool(value)
+
+    @cached_property
+    def _lists(self) -> Lists:
+        def scorer(names: Sequence[str], hide: bool) -> Scorer:
+            return self._scorer([Question(name, ()) for name in names], hide)
+
+        return Lists(self.model, self._evidence, scorer, self._seed)
+
+    def _whole_predicates(self, query: Queries, top: int) -> list[str] | None:
+        """Those of a list. None for a question about entities, or a model that only ranks."""
+        asked = self._questions(query, top)
+        if self.model.highlights is None or any(any(question.args) for question in asked):
+            return None
+        return [question.predicate for question in asked] if query else []
+
+    def _missing(self, query: Queries, top: int, share: float | None) -> Listing:
+        names = self._whole_predicates(query, top)
+        if share is not None and (names is None or not 0 < share < 1):
+            raise InputError(
+                "--missing-share takes a value between 0 and 1, and applies to the list of a newly "
+                "learnt model, not to a question; correct or drop it."
+            )
+        if names is not None and (self.model.kind == "ranking" or not names or share):
+            return self._lists.missing(names, top, share)
+        asked = self._questions(query, top)
+        scorer = self._scorer(asked)
+        if names:
+            # A closed world's probabilities for the predicates asked for, without second owners.
+            found = sorted(self._lists.ranked(names, top), key=lambda item: (-item[0], item[1:]))
+            ranked = found[:top]
+        else:
+            chunks = (questions.missing(self._evidence, scorer, q, top) for q in asked)
+            ranked = questions.best(chain.from_iterable(chunks), top)
+        kept = [item for item in ranked if self.calibrated or item[0] > 0]
+        return Listing("missing", self._named(scorer, kept), self.calibrated)
+
+    def _suspect(self, query: Queries, top: int) -> Listing:
+        if (names := self._whole_predicates(query, top)) is not None:
+            return self._lists.suspect(names, top)
+        asked = self._questions(query, top)
+        scorer = self._scorer(asked, hide=True)
+        found = (questions.stated_true(self._evidence, scorer, q) for q in asked)
+        ranked = questions.best(chain.from_iterable(found), top, lowest=True)
+        return Listing("suspect", self._named(scorer, ranked), self.calibrated)
 
     def _named(
         self, scorer: Scorer, found: list[tuple[float, str, tuple[int, ...]]]
@@ -223,6 +269,18 @@ class Predictor:
         if token == "?":
             return None
         return tuple(self._evidence.graph.find(unquote(token), kind))
+
+
+def listing(
+    predictor: Predictor,
+    query: Queries,
+    top: int,
+    *,
+    suspect: bool = False,
+    share: float | None = None,
+) -> Listing:
+    """A list with its notes and its empty slots."""
+    return predictor._suspect(query, top) if suspect else predictor._missing(query, top, share)
 
 
 def load_predictor(

@@ -36,7 +36,8 @@ _TABLES = {
     "project": _types(Projection),
     "mine": _types(MineSettings),
     "learn": {"enabled": bool, **_types(LearnSettings)},
-    "predict": {"top": int},
+    "predict": {"top": int, "suspect": int, "missing_share": float},
+    "constraints": {"check": bool | str},
 }
 _TOP = {"graph": str, "keep": int, **dict.fromkeys(_TABLES, dict)}
 
@@ -52,6 +53,11 @@ class JobFile:
     mining: MineSettings
     learning: LearnSettings | None
     top: int
+    suspect: int
+    missing_share: float | None
+    constraints: bool
+    check: Path | bool
+    """A saved file to check against, or whether to check against the latest run."""
 
 
 def read_job(job: str | Path | Mapping[str, Any]) -> JobFile:
@@ -99,6 +105,13 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
         raise InputError(
             f"[predict] needs learning, and a top from 1 to {MAX_STORED:,}; correct it."
         )
+    suspect, share = tables["predict"].get("suspect", 0), tables["predict"].get("missing_share")
+    if not 0 <= suspect <= MAX_STORED or not (share is None or 0 < share < 1):
+        raise InputError(
+            f"[predict] takes a suspect of up to {MAX_STORED:,}, and a missing_share between "
+            "0 and 1; correct it."
+        )
+    check = tables["constraints"].get("check", False)
     projection = Projection(**tables["project"]) if "project" in data else None
     # Nightly runs reuse unchanged parts by default. An empty path turns that off.
     cache = tables["mine"].pop("cache", PARTS / key_prefix(data["graph"]))
@@ -113,6 +126,10 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
         mining,
         learning,
         top,
+        suspect,
+        share,
+        "constraints" in data,
+        folder / check if isinstance(check, str) else check,
     )
 
 

@@ -9,8 +9,16 @@ from importlib.metadata import version
 from pathlib import Path
 from typing import Any, Literal
 
-from prism_neo4j.api.analysis.learn import learn_hypergraph
-from prism_neo4j.api.analysis.predictor import Predictor
+from prism_neo4j.api.analysis.constraints import (
+    LATEST,
+    ConstraintsResult,
+    checked,
+    constraints_of,
+    find_baseline,
+    read_relations,
+)
+from prism_neo4j.api.analysis.learn import learn_presented
+from prism_neo4j.api.analysis.predictor import Predictor, listing
 from prism_neo4j.api.jobs.job_file import JobFile, read_job
 from prism_neo4j.api.shared.connecting import connect
 from prism_neo4j.api.shared.inputs import open_projection
@@ -34,12 +42,14 @@ class JobResult:
     """What a job did.
 
     Attributes:
-        status: `published`, or `skipped` if nothing had changed.
+        status: `published`; `skipped` if nothing had changed; or `violated` if the check of
+            constraints failed, and nothing was published.
         graph: The graph's name.
         run: The id of the run published, or of the earlier one that made the work needless.
         counts: That run's counts.
         pruned: The ids of the runs deleted.
         seconds: The time of each phase, and the `total`.
+        check: The outcome of the job's check of constraints, if it made one.
 
     Example:
         >>> _ = prism.run_job("job.toml")
@@ -47,16 +57,17 @@ class JobResult:
         'skipped'
     """
 
-    status: Literal["published", "skipped"]
+    status: Literal["published", "skipped", "violated"]
     graph: str
     run: str
     counts: dict[str, int]
     pruned: tuple[str, ...]
     seconds: dict[str, float]
+    check: ConstraintsResult | None = None
 
     def to_dict(self) -> dict[str, Any]:
         """The fields as plain data, which is what `--json` prints."""
-        return asdict(self)
+        return {**vars(self), "check": self.check and self.check.to_dict()}
 
 
 def run_job(
@@ -69,7 +80,7 @@ def run_job(
 
     Args:
         job: The path of a job file, or a mapping with the same keys.
-        force: Run even if the data and the settings are unchanged.
+        force: Run even if the data and the settings are unchanged, or the check fails.
         connection: The database, in place of the job's own.
 
     Returns:
@@ -103,8 +114,15 @@ def run_job(
                     data = seen.graph
                     define_projection(lease, trial.record.projection, seen)
             opened = OpenedGraph(database, get_graph(database, plan.graph), lease, data, seen)
+            check = _check(plan, opened, watch)
+            if check and not check.passed and not force:
+                # Published, today's faults would be the baseline of tomorrow's check.
+                current = opened.record.current or ""
+                return JobResult(
+                    "violated", plan.graph, current, check.counts, (), watch.seconds(), check
+                )
             with watch.phase("read"):
-                signature = _signature(plan, opened.digest())
+                signature = _signature(plan, opened)
             # The newest run counts too, so that a rollback lasts until something changes.
             known = lifecycle.list_runs(database, plan.graph)
             same = [
@@ -122,32 +140,51 @@ def run_job(
             (record,) = (r for r in lifecycle.list_runs(database, plan.graph) if r["id"] == run)
     counts = {key[6:]: value for key, value in sorted(record.items()) if key.startswith("count_")}
     return JobResult(
-        "skipped" if skip else "published", plan.graph, run, counts, pruned, watch.seconds()
+        "skipped" if skip else "published", plan.graph, run, counts, pruned, watch.seconds(), check
     )
 
 
-def _signature(plan: JobFile, digest: str) -> str:
-    settings = plan.mining.outcome(), plan.learning and asdict(plan.learning), plan.top
-    text = json.dumps([version("prism_neo4j"), digest, settings])
+def _check(plan: JobFile, opened: OpenedGraph, watch: Stopwatch) -> ConstraintsResult | None:
+    """The first run has nothing to be checked against."""
+    against = plan.check if isinstance(plan.check, Path) else LATEST
+    if not plan.check or not (earlier := find_baseline(opened, against)):
+        return None
+    log.info("Checking.")
+    return checked(opened, plan.graph, read_relations(opened, watch), *earlier, watch)
+
+
+def _signature(plan: JobFile, opened: OpenedGraph) -> str:
+    settings: list[object] = [
+        plan.mining.outcome(),
+        plan.learning and asdict(plan.learning),
+        plan.top,
+    ]
+    settings += [plan.suspect, plan.missing_share, plan.constraints and opened.read().isolated]
+    text = json.dumps([version("prism_neo4j"), opened.digest(), settings])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatch) -> str:
     log.info("Mining.")
     warm_up(plan.mining, rules=bool(plan.learning))
-    data, model, predictions = opened.read(), None, None
+    data, model, listings, constraints = opened.read(), None, [], None
     if plan.learning:
-        mined, model = learn_hypergraph(data, plan.learning, plan.mining, watch)
-        if plan.top:
-            with watch.phase("predict"):
-                predictions = Predictor(model, data).missing(top=plan.top)
+        mined, model = learn_presented(data, plan.learning, plan.mining, watch)
+        with watch.phase("predict"):
+            predictor = Predictor(model, data)
+            if plan.top:
+                listings.append(listing(predictor, (), plan.top, share=plan.missing_share))
+            if plan.suspect:
+                listings.append(listing(predictor, (), plan.suspect, suspect=True))
     else:
         mined = mine_hypergraph(data, plan.mining, watch)
+    if plan.constraints:
+        constraints = constraints_of(opened, read_relations(opened, watch), watch)[0]
     log.info("Publishing.")
     properties = {
         "command": "run",
         "signature": signature,
         **(model.settings if model else plan.mining.outcome()),
     }
-    results = Results(mined.counts, mined.catalog, model, predictions or ())
+    results = Results(mined.counts, mined.catalog, model, listings, constraints)
     return str(publish_run(opened, results, properties, watch))

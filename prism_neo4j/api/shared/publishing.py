@@ -1,16 +1,22 @@
 """The one way by which a command's results reach the database."""
 
-from collections.abc import Mapping, Sequence
+import logging
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import TYPE_CHECKING, Any
 
 from prism_neo4j.api.shared.inputs import FileInput, Input
 from prism_neo4j.core.progress import Stopwatch
 
 if TYPE_CHECKING:
+    from prism_neo4j.constraints.results import Described
     from prism_neo4j.motifs.assembly.catalog import Catalog
+    from prism_neo4j.quality.listing import Listing
     from prism_neo4j.rules.model import Model
-    from prism_neo4j.rules.scoring.answers import Prediction
+    from prism_neo4j.store.opened_graph import OpenedGraph
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -20,35 +26,73 @@ class Results:
     counts: Mapping[str, int]
     catalog: "Catalog | None" = None
     model: "Model | None" = None
-    missing: "Sequence[Prediction]" = ()
+    listings: "Sequence[Listing]" = ()
+    constraints: "Sequence[Described] | None" = None
 
 
 def publish_run(
     source: Input, results: Results, properties: Mapping[str, Any], watch: Stopwatch
 ) -> str | None:
-    """Write a run, make it current and return its id. Files and read-only graphs get none."""
+    """Store results and return their run's id. Files and read-only graphs get none.
+
+    Motifs make a new run. Other findings join the current one, unless that would replace findings
+    from different data. A new run keeps the old one's findings while the data is the same.
+    """
     if isinstance(source, FileInput) or not source.lease:
         return None
-    from prism_neo4j.store.runs import lifecycle
-    from prism_neo4j.store.runs.motifs import write_catalog
-    from prism_neo4j.store.runs.rules import write_model
+    from prism_neo4j.store.graph_model import FINDINGS
+    from prism_neo4j.store.runs import findings, lifecycle
 
     with watch.phase("write"):
-        run = lifecycle.begin_run(source.lease)
-        if results.catalog:
-            write_catalog(source.lease, run, results.catalog, source.anchors())
-        if results.model:
-            write_model(source.lease, run, results.model)
-        if results.model and results.missing:
-            source.store_predictions(
-                run, "missing", results.missing, results.model.kind != "ranking"
-            )
+        lease, digest, lists = source.lease, source.digest(), _lists(source, results)
+        known = lifecycle.list_runs(source.database, source.name)
+        old = next((run for run in known if run["current"]), {})
+        same = all(old.get("digest_" + kind, digest) == digest for kind in lists)
+        joins = bool(old) and same and not results.catalog
+        run = old["id"] if joins else lifecycle.begin_run(lease)
+        _write_mined(source, run, results)
+        for kind, (count, write) in lists.items():
+            write(listed := findings.new_list())
+            about = {"count_" + kind: count, "digest_" + kind: digest, "list_" + kind: listed}
+            findings.link_list(lease, run, kind, listed, about)
+        if joins:
+            lifecycle.delete_unlisted(lease)
+            return run
+        for kind in FINDINGS:
+            if kind not in lists and old.get("digest_" + kind) == digest:
+                findings.carry_over(lease, old, run, kind)
+        if "count_motifs" in old and not results.catalog:
+            log.info("The data has changed, so motifs and rules stay behind in run %s.", old["id"])
         record = {
             **properties,
-            "digest": source.digest(),
+            "digest": digest,
             "predicates": [predicate.name for predicate in source.read().predicates],
             **{f"count_{name}": value for name, value in results.counts.items()},
             **{f"seconds_{name}": value for name, value in watch.seconds().items()},
         }
-        lifecycle.publish(source.lease, run, record)
+        lifecycle.publish(lease, run, record)
     return run
+
+
+def _write_mined(source: "OpenedGraph", run: str, results: Results) -> None:
+    from prism_neo4j.store.runs.motifs import write_catalog
+    from prism_neo4j.store.runs.rules import write_model
+
+    assert source.lease
+    if results.catalog:
+        write_catalog(source.lease, run, results.catalog, source.anchors())
+    if results.model:
+        write_model(source.lease, run, results.model)
+    for listing in results.listings:
+        source.store_listing(run, listing)
+
+
+def _lists(source: "OpenedGraph", results: Results) -> dict[str, tuple[int, Callable[[str], None]]]:
+    """For each kind of finding that there is: how many, and what writes them."""
+    from prism_neo4j.store.runs.constraints import write_constraints
+
+    assert source.lease
+    lists: dict[str, tuple[int, Callable[[str], None]]] = {}
+    if (found := results.constraints) is not None:
+        lists["constraints"] = len(found), partial(write_constraints, source.lease, found=found)
+    return lists

@@ -11,6 +11,7 @@ from prism_neo4j.cli.groups import with_groups
 from prism_neo4j.cli.help import App
 from prism_neo4j.cli.terminal import print_json, print_table, say
 from prism_neo4j.core.progress import Stopwatch
+from prism_neo4j.errors import CHECK_FAILED
 
 SHOWN = 10
 app = App(help="List, show, compare, roll back and prune a graph's runs.")
@@ -22,7 +23,9 @@ connected = with_groups(connection=options.CONNECTION)
 def run(
     job: Annotated[Path, typer.Argument(metavar="JOB.toml", help="What to load, mine and learn.")],
     *,
-    force: Annotated[bool, typer.Option("--force", help="Run even if nothing changed.")] = False,
+    force: Annotated[
+        bool, typer.Option("--force", help="Run even if nothing changed, or the check fails.")
+    ] = False,
     json: Annotated[bool, typer.Option("--json", help="The output is JSON in any case.")] = False,
     connection: prism.Connection,
 ) -> None:
@@ -33,10 +36,16 @@ def run(
     """
     terminal.log_as_json()
     try:
-        print_json(prism.run_job(job, force=force, connection=connection).to_dict())
+        result = prism.run_job(job, force=force, connection=connection)
     except prism.PrismError as error:
         print_json({"status": "failed", "error": str(error), "exit_code": error.exit_code})
         raise
+    print_json(result.to_dict())
+    if result.status == "violated":
+        terminal.log.error(
+            "The data has new exceptions; correct them, or accept them with --force."
+        )
+        raise typer.Exit(CHECK_FAILED)
 
 
 @app.command("list")

@@ -8,9 +8,9 @@ import typer
 import prism_neo4j as prism
 from prism_neo4j.cli import options
 from prism_neo4j.cli.groups import with_groups
-from prism_neo4j.cli.terminal import print_destinations, print_json, print_table, say
+from prism_neo4j.cli.terminal import print_destinations, print_finding, print_json, say
 
-SHOWN = 15
+SHOWN = 10
 
 
 @with_groups(settings=options.LEARNING, mining=options.MINING, data=options.DATA)
@@ -39,11 +39,15 @@ def learn(
     if json:
         print_json(result.to_dict())
         return
-    model = result.model
+    model, shown = result.model, result.model.highlights or ()
     say(
         f"Learnt {len(model.rules):,} rules for {len(model.by_head):,} predicate(s) "
-        f"in {result.seconds['total']:.1f} s. The strongest:"
+        f"in {result.seconds['total']:.1f} s.{' The most telling:' * bool(shown)}",
+        *result.notes,
     )
-    rows = [(r.weight, r.support, r.confidence, r.text) for r in model.rules[:SHOWN]]
-    print_table(["weight", "support", "confidence", "rule"], rows)
+    for number, rule in enumerate(shown[:SHOWN], 1):
+        lines = [f"Holds in {rule.counts}."]
+        if rule.folded:
+            lines.append(f"It covers {rule.folded:,} more, such as: {rule.special_cases[0]}.")
+        print_finding(number, rule.sentence, lines)
     print_destinations(result.run, result.out)

@@ -5,9 +5,10 @@ import math
 from pathlib import Path
 from typing import Any, get_args
 
+from prism_neo4j.constraints.claim import Claim
 from prism_neo4j.errors import InputError
 from prism_neo4j.formats.text import check_file
-from prism_neo4j.rules.model import AGGREGATION_SIZE, Kind, Model
+from prism_neo4j.rules.model import AGGREGATION_SIZE, Highlight, Kind, Model
 from prism_neo4j.rules.rule import Literal, Rule, variables_of
 
 FILE = "model.json"
@@ -26,9 +27,11 @@ def rule_record(rule: Rule) -> dict[str, Any]:
 
 def model_text(model: Model) -> str:
     encode = json.JSONEncoder(ensure_ascii=False).encode
-    head = {"format": FORMAT, "version": VERSION}
+    head: dict[str, Any] = {"format": FORMAT, "version": VERSION}
     for name in ("kind", "settings", "left_out", "predicates", "constants", "aggregation"):
         head[name] = getattr(model, name)
+    if model.highlights is not None:
+        head |= {"claims": model.claims, "highlights": [h._asdict() for h in model.highlights]}
     lines = "".join(f" {encode(name)}: {encode(value)},\n" for name, value in head.items())
     rules = ",\n".join(f"  {encode(rule_record(rule))}" for rule in model.rules)
     return f'{{\n{lines} "rules": [\n{rules}\n ]\n}}\n'
@@ -58,13 +61,15 @@ def read_model_file(path: Path) -> Model:
         _check(data["kind"] in get_args(Kind) and all(predicates.values()))
         _check(all(len(row) == AGGREGATION_SIZE for row in aggregation.values()))
         header = constants, aggregation, dict(data["settings"]), _texts(data["left_out"])
+        claims = tuple(map(Claim.of, data.get("claims", ())))
+        shown = tuple(map(_highlight, data["highlights"])) if "highlights" in data else None
         for record in data["rules"]:
             where = f"rule {len(rules) + 1}"
             rules.append(_rule(record, predicates))
             _check(data["kind"] != "ranking" or rules[-1].head.predicate in aggregation)
     except (AttributeError, IndexError, KeyError, TypeError, ValueError):
         raise InputError(f"{path} is corrupt in {where}; {remedy}") from None
-    return Model(data["kind"], predicates, tuple(rules), *header)
+    return Model(data["kind"], predicates, tuple(rules), *header, shown, claims)
 
 
 def _rule(record: dict[str, Any], predicates: dict[str, tuple[str, ...]]) -> Rule:
@@ -93,6 +98,12 @@ def _rule(record: dict[str, Any], predicates: dict[str, tuple[str, ...]]) -> Rul
     # Someone who edits only the text must not get the old rule without a word.
     _check(rule.text == record["text"] and 0 <= rule.confidence <= 1 and rule.trials >= 0)
     return rule
+
+
+def _highlight(record: dict[str, Any]) -> Highlight:
+    found = Highlight(**record)._replace(special_cases=_texts(record["special_cases"]))
+    _check(list(map(type, found[:6])) == [str, str, int, int, bool, int])
+    return found
 
 
 def _texts(values: Any) -> tuple[str, ...]:

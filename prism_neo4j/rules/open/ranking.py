@@ -32,6 +32,22 @@ def by_confidence(rules: Iterable[Rule]) -> list[Rule]:
     return sorted(rules, key=lambda rule: -rule.smoothed)
 
 
+def predicted(evidence: Evidence, rule: Rule, budget: int) -> Ints | None:
+    """The heads that a rule gives, those with most groundings first. None if it is too costly."""
+    outputs = rule.head.variables
+    table = evidence.table(Condition(rule.body, rule.types, rule.unequal, outputs), budget)
+    if table is None:
+        return None
+    columns = [
+        table.rows[:, outputs.index(term)]
+        if isinstance(term, int)
+        else np.full(len(table.rows), evidence.entity(0, kind, term))
+        for term, kind in zip(rule.head.args, evidence.signatures[rule.head.predicate], strict=True)
+    ]
+    rows = np.column_stack(columns).astype(np.int64)[np.argsort(-table.counts, kind="stable")]
+    return rows[(rows < evidence.graph.entity_count).all(axis=1)]
+
+
 class Ranker:
     """A fact for which no rule fires has the score 0. Threads may share a ranker."""
 
@@ -94,23 +110,10 @@ class Ranker:
             50_000 + 20 * evidence.graph.atom_count,
         )
         for rule in by_confidence(self._model.by_head.get(predicate, ()))[:LISTING_RULES]:
-            outputs = rule.head.variables
-            table = evidence.table(Condition(rule.body, rule.types, rule.unequal, outputs), budget)
-            if table is None:
+            rows = predicted(evidence, rule, budget)
+            if rows is None:
                 continue
-            columns = [
-                table.rows[:, outputs.index(term)]
-                if isinstance(term, int)
-                else np.full(len(table.rows), evidence.entity(0, kind, term))
-                for term, kind in zip(rule.head.args, evidence.signatures[predicate], strict=True)
-            ]
-            rows = np.column_stack(columns).astype(np.int64)[
-                np.argsort(-table.counts, kind="stable")
-            ]
-            rows = rows[
-                (lookup(known, row_keys(rows)) < 0)
-                & (rows < evidence.graph.entity_count).all(axis=1)
-            ]
+            rows = rows[lookup(known, row_keys(rows)) < 0]
             # No single rule may fill the list.
             found.append(rows[: wanted // 3])
             if len(np.unique(row_keys(np.concatenate(found)))) >= wanted:

@@ -30,10 +30,14 @@ class Prediction:
 
     Attributes:
         predicate, args: The fact, with its entities by name.
-        score: From 0 to 1.
+        score: From 0 to 1. In the list of missing facts, the chance that it is true and missing.
         world: The name of its world, if there are several.
         reasons: The rules that fire for it. Each has the `rule`, a `count` and the `evidence`.
         entities: The numbers of its arguments in the data.
+        sentence: In a list of missing or suspect facts, the fact in words.
+        because: There, the evidence for a missing fact or against a suspect one.
+        correction: For a suspect fact, the one that it should probably be.
+        conflicts: The other facts that it contradicts, the likeliest culprit first.
 
     Example:
         >>> model = prism.learn(["maths.db", "physics.db"], schema="school.info").model
@@ -47,6 +51,10 @@ class Prediction:
     world: str = ""
     reasons: tuple[Reason, ...] = ()
     entities: tuple[int, ...] = field(default=(), repr=False)
+    sentence: str = ""
+    because: str = ""
+    correction: str | None = None
+    conflicts: tuple[str, ...] = ()
 
     @property
     def text(self) -> str:

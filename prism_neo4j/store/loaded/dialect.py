@@ -26,6 +26,14 @@ class LoadedDialect:
         )
         return f"MATCH ({node}:PrismAtom {{{fields}}}), {', '.join(args)}"
 
+    def link(self, predicate: str, first: str, second: str) -> str:
+        return f"MATCH {self.arrow(predicate, first, second)}"
+
+    def arrow(self, predicate: str, first: str, second: str) -> str:
+        fields = f"graph: {self._graph}, predicate: {string(predicate)}, negated: false"
+        text = f"({first})<-[:PRISM_ARG {{position: 0}}]-(:PrismAtom {{{fields}}})"
+        return text + f"-[:PRISM_ARG {{position: 1}}]->({second})" * bool(second)
+
     def entity(self, variable: str, kind: str) -> str:
         fields = f"graph: {self._graph}, type: {string(kind)}"
         return f"MATCH ({variable}:PrismEntity {{{fields}}}) WHERE {variable}.retired IS NULL"

@@ -26,7 +26,7 @@ class ProjectedDialect:
             term_text(t) if isinstance(t, int) else f"c{tag}{i}" for i, t in enumerate(literal.args)
         ]
         for variable, term, of in zip(names, literal.args, types, strict=True):
-            nodes.append(f"({variable}{_label(of)})")
+            nodes.append(f"({variable}{self._label(of)})")
             if self.is_value(of):
                 checks.append(self._has_value(names[0], name, of, term))
             elif isinstance(term, str):
@@ -39,7 +39,7 @@ class ProjectedDialect:
                 for (via, out), node in zip(roles, nodes, strict=True)
             )
         else:
-            pattern = nodes[0][:-1] + (f":{quote(name)})" if kind == "label" else ")")
+            pattern = nodes[0][:-1] + (f"&{quote(name)})" if kind == "label" else ")")
         return f"MATCH {pattern}" + (f" WHERE {' AND '.join(checks)}" if checks else "")
 
     def drawn(self, atom: Literal) -> str:
@@ -54,7 +54,7 @@ class ProjectedDialect:
         if self.is_value(kind):
             names = (key for _, of, key in self._projected.graph.identities() if of == kind)
             return f"UNWIND [{', '.join(map(string, names))}] AS {variable}"
-        return f"MATCH ({variable}{_label(kind) or ':!%'})"
+        return f"MATCH ({variable}{self._label(kind)})"
 
     def differ(self, variable: str, kind: str, constant: str) -> str:
         if self.is_value(kind):
@@ -63,6 +63,51 @@ class ProjectedDialect:
 
     def together(self, first: str, other: str) -> str:
         return ""
+
+    def link(self, predicate: str, first: str, second: str) -> str:
+        if predicate not in self._projected.origins:
+            return f"MATCH ({first}), ({second}) WHERE false"
+        kind, name, types, _ = self._projected.origins[predicate]
+        if kind == "property":
+            return f"UNWIND {self._values(first, name, types[1])} AS {second}"
+        if kind == "label":
+            return f"MATCH ({first}{self._label(types[0])}&{quote(name)})"
+        return f"MATCH {self.arrow(predicate, first, second)}"
+
+    def arrow(self, predicate: str, first: str, second: str) -> str:
+        kind, name, types, roles = self._projected.origins[predicate]
+        nodes = [f"({v}{self._label(of)})" for v, of in zip((first, second), types, strict=False)]
+        # A relationship of weight 0 is no atom.
+        tags = [f"r{first}{second}{i}" for i in range(2)]
+        weight = self._projected.weight_property
+        via = [
+            f"[{tag}:{quote(kind)} WHERE coalesce({tag}.{quote(weight)}, 1) > 0]"
+            if weight
+            else f"[:{quote(kind)}]"
+            for tag, kind in zip(tags, [role for role, _ in roles] or [name], strict=False)
+        ]
+        if kind == "relationship":
+            return f"{nodes[0]}-{via[0]}->{nodes[1]}"
+        text = f"{nodes[0]}{'<' * roles[0][1]}-{via[0]}-{'>' * (not roles[0][1])}(:{quote(name)})"
+        return text + (
+            f"{'<' * (not roles[1][1])}-{via[1]}-{'>' * roles[1][1]}{nodes[1]}" if roles[1:] else ""
+        )
+
+    def _values(self, node: str, key: str, kind: str) -> str:
+        """A list of the constants that a node's property gives."""
+        values, tests = f"[] + {node}.{quote(key)}", self._projected.value_tests[kind]
+        if tests:
+            cases = "".join(f"WHEN {test} THEN {string(name)} " for name, test in tests.items())
+            named = f"[v IN {values} | CASE {cases}WHEN v IS :: STRING THEN v END]"
+            values = f"[name IN {named} WHERE name IS NOT NULL]"
+        label = self._projected.value_labels[kind]
+        return f"CASE WHEN {node}:{quote(label)} THEN {values} END" if label else values
+
+    def _label(self, kind: str) -> str:
+        """A label expression for the nodes of a type: those that no other label claims."""
+        if kind == UNLABELLED:
+            return ":!%"
+        return "&!".join([":" + quote(kind), *map(quote, self._projected.overruled.get(kind, ()))])
 
     def _id(self, kind: str, key: str) -> str:
         graph, projected = self._projected.graph, self._projected
@@ -78,7 +123,3 @@ class ProjectedDialect:
             test = f"v = {term_text(term)}"
             test = f"CASE {term_text(term)} {cases}ELSE {test} END" if cases else test
         return f"any(v IN [] + {node}.{quote(key)} WHERE {test})"
-
-
-def _label(kind: str) -> str:
-    return "" if kind == UNLABELLED else ":" + quote(kind)

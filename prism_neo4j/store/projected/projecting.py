@@ -43,6 +43,11 @@ class Projected:
     """The labels, the most common first."""
     value_tests: dict[str, dict[str, str]]
     """By the type of the values: see `Attribute.tests`."""
+    value_labels: dict[str, str | None]
+    """By the type of the values: the label that the property was chosen for, if any."""
+    overruled: dict[str, tuple[str, ...]]
+    """For each label, those that some of its nodes have too, and take their type from."""
+    weight_property: str | None
 
     @property
     def digest(self) -> str:
@@ -84,11 +89,12 @@ def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projecte
             if label != kind:
                 extra[Origin("label", label, (kind,))].append((constant[node],))
     value_tests: dict[str, dict[str, str]] = {}
+    value_labels: dict[str, str | None] = {}
     for text, values in zip(projection.properties, scan.values, strict=True):
-        key = tokens.split_property(text)[1]
+        owner, key = tokens.split_property(text)
         found = attribute(text, {n: v for n, v in values.items() if n in entities}, projection.bins)
         kind = _unused(key, {*type_of.values(), *value_tests})
-        value_tests[kind] = found.tests
+        value_tests[kind], value_labels[kind] = found.tests, owner
         for (node, _), value in zip(
             found.pairs, facts.intern(v for _, v in found.pairs), strict=True
         ):
@@ -110,8 +116,37 @@ def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projecte
         (scan.names[n] if n >= 0 else None) or key for n, key in zip(nodes, graph.keys, strict=True)
     ]
     common = sorted(frequency, key=lambda label: (-frequency[label], label))
-    graph = replace(graph, names=names, open_world=True)
-    return Projected(graph, scan, element_ids, np.array(nodes), origins, common, value_tests)
+    linked = set(nodes)
+    isolated = sorted(
+        (kind, keys[node], scan.names[node] or keys[node])
+        for node, kind in entities.items()
+        if node not in linked and kind in graph.types
+    )
+    graph = replace(
+        graph,
+        names=names,
+        open_world=True,
+        origins={name: origin[:2] for name, origin in origins.items()},
+        isolated=tuple(isolated),
+    )
+    overruled = {
+        label: tuple(
+            sorted({kind for labels, kind in type_of.items() if label in labels} - {label})
+        )
+        for label in frequency
+    }
+    return Projected(
+        graph,
+        scan,
+        element_ids,
+        np.array(nodes),
+        origins,
+        common,
+        value_tests,
+        value_labels,
+        overruled,
+        projection.weight_property,
+    )
 
 
 def plain_name(name: str | None, kind: str, element_id: str) -> str:

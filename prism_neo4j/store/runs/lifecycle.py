@@ -7,7 +7,7 @@ from datetime import UTC, datetime
 from typing import Any
 
 from prism_neo4j.store.database import Database, Row, Run
-from prism_neo4j.store.graph_model import key_prefix
+from prism_neo4j.store.graph_model import FINDINGS, key_prefix
 from prism_neo4j.store.lease import Lease
 
 DELETE_BATCH = 5000
@@ -41,6 +41,7 @@ _HIDE = """
 MATCH (r:PrismRun {id: $run}) SET r.state = 'deleting'
 WITH r MATCH (:PrismGraph)-[link]->(r) DELETE link
 """
+_INTERNAL = ("highlights", "claims")
 WITH_PREFIX = "MATCH (n:%s) WHERE n.key STARTS WITH $prefix"
 
 
@@ -64,7 +65,8 @@ def make_current(lease: Lease, run: str) -> None:
 
 
 def list_runs(database: Database, graph: str) -> list[Row]:
-    return [row["run"] for row in database.read(_LIST, graph=graph)]
+    runs = (row["run"] for row in database.read(_LIST, graph=graph))
+    return [{key: value for key, value in run.items() if key not in _INTERNAL} for run in runs]
 
 
 def prune(lease: Lease, keep: int) -> tuple[str, ...]:
@@ -73,6 +75,7 @@ def prune(lease: Lease, keep: int) -> tuple[str, ...]:
     for run in old:
         time.sleep(max(0, GRACE_SECONDS - lease.database.read(_IDLE, run=run)[0]["millis"] / 1000))
         delete_run(lease, run)
+    delete_unlisted(lease)
     delete_retired(lease)
     return old
 
@@ -82,12 +85,21 @@ def clear_debris(lease: Lease) -> None:
     unfinished = "MATCH (r:PrismRun {graph: $graph}) WHERE r.state <> 'published' RETURN r.id AS id"
     for row in lease.database.read(unfinished, graph=lease.graph):
         delete_run(lease, row["id"])
+    delete_unlisted(lease)
+
+
+def delete_unlisted(lease: Lease) -> None:
+    """Runs can share findings, so those go only when no run lists them."""
+    for label, link in FINDINGS.values():
+        unused = f"MATCH (n:{label} {{graph: $graph}}) WHERE NOT EXISTS {{ ()-[:{link}]->(n) }}"
+        delete_nodes(lease, unused, graph=lease.graph)
 
 
 def delete_run(lease: Lease, run: str) -> None:
     lease.write(_HIDE, run=run)
     prefix = run + "/"
     delete_nodes(lease, WITH_PREFIX % "PrismPrediction", prefix=prefix)
+    delete_nodes(lease, "MATCH (n:PrismEmptySlot {run: $run})", run=run)
     delete_nodes(lease, WITH_PREFIX % "PrismRule", child="HAS_LITERAL", prefix=prefix)
     delete_nodes(lease, WITH_PREFIX % "PrismOccurrence", prefix=prefix)
     delete_nodes(lease, WITH_PREFIX % "PrismConcept", prefix=prefix)

@@ -1,11 +1,13 @@
 """A model under a run: rules and their literals as nodes, written and read back."""
 
+import json
 from collections.abc import Collection, Iterator
 from typing import Any
 
+from prism_neo4j.constraints.claim import Claim
 from prism_neo4j.core import progress
 from prism_neo4j.errors import InputError, shorten
-from prism_neo4j.rules.model import Model
+from prism_neo4j.rules.model import Highlight, Model
 from prism_neo4j.rules.rule import Literal, Rule, parse_term, term_text
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
@@ -15,7 +17,8 @@ PAGE = 5000
 
 _HEADER = """
 MATCH (run:PrismRun {id: $run})
-SET run.model = $kind, run.left_out = $left_out, run.count_rules = $rules
+SET run.model = $kind, run.left_out = $left_out, run.count_rules = $rules,
+  run.highlights = $highlights, run.claims = $claims
 FOREACH (row IN $predicates |
   CREATE (run)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], aggregation: row[2]}))
 """
@@ -32,9 +35,21 @@ WITH r, row UNWIND row[10] AS motif
 MATCH (m:PrismMotif {key: $run + '/' + motif})
 CREATE (r)-[:FROM_MOTIF]->(m)
 """
+_HIGHLIGHTS = """
+UNWIND $rows AS row
+MATCH (r:PrismRule {key: $run + '/' + row[0]})
+SET r.sentence = row[1], r.holds = row[2], r.cases = row[3], r.exact = row[4], r.folded = row[5],
+  r.special_cases = row[6]
+"""
+_READ_HIGHLIGHTS = """
+UNWIND $ids AS id
+MATCH (r:PrismRule {key: $run + '/' + id})
+RETURN r.id, r.sentence, r.holds, r.cases, r.exact, r.folded, r.special_cases ORDER BY r.rank
+"""
 _READ_HEADER = """
 MATCH (run:PrismRun {id: $run})
 RETURN run.model AS kind, run.left_out AS left_out, run.count_rules AS rules,
+  run.highlights AS highlights, run.claims AS claims,
   [(run)-[:DECLARES]->(p) | [p.name, p.types, p.aggregation]] AS predicates
 """
 _READ_RULES = """
@@ -51,8 +66,13 @@ def write_model(lease: Lease, run: str, model: Model) -> None:
         [name, types, model.aggregation.get(name)] for name, types in model.predicates.items()
     ]
     counts = {"left_out": model.left_out, "rules": len(model.rules)}
-    lease.write(_HEADER, run=run, kind=model.kind, predicates=predicates, **counts)
+    shown = {
+        "highlights": None if model.highlights is None else [h.rule for h in model.highlights],
+        "claims": list(map(json.dumps, model.claims)),
+    }
+    lease.write(_HEADER, run=run, kind=model.kind, predicates=predicates, **counts, **shown)
     write_rows(lease, _RULES, _rows(model), run=run)
+    write_rows(lease, _HIGHLIGHTS, ((1, list(h)) for h in model.highlights or ()), run=run)
 
 
 def _rows(model: Model) -> Iterator[tuple[int, Any]]:
@@ -82,12 +102,18 @@ def read_model(database: Database, graph: str, run: str, heads: Collection[str] 
         rows += database.read(_READ_RULES, run=run, after=after, page=page, heads=wanted)[0][
             "rules"
         ]
+    shown = None
+    if header["highlights"] is not None:
+        stored = database.stream(_READ_HIGHLIGHTS, run=run, ids=header["highlights"])
+        shown = tuple(Highlight._make([*fields, tuple(special)]) for *fields, special in stored)
     return Model(
         header["kind"],
         {name: tuple(types) for name, types, _ in declared},
         tuple(_rule(*row[1:]) for row in sorted(rows)),
         aggregation={name: tuple(values) for name, _, values in declared if values},
         left_out=tuple(header["left_out"]),
+        highlights=shown,
+        claims=tuple(Claim.of(json.loads(text)) for text in header["claims"] or ()),
     )
 
 

@@ -11,7 +11,7 @@ def test_predictions_are_stored_beside_the_data_and_explained(cli, write, name, 
     assert best["args"] == list(hidden[::2])
     assert cli.json("predict", "--graph", name, "--query", "livesIn(ma1, ?)")["run"] is None
     (row,) = cli.json("query", "missing-facts", "--graph", name)["rows"]
-    assert (row["fact"], row["score"], row["calibrated"]) == (best["text"], best["score"], False)
+    assert (row["fact"], row["score"], row["calibrated"]) == (best["text"], best["score"], True)
     (stored,) = cypher(
         """MATCH (:PrismGraph {name: $name})-[:CURRENT]->()-[:HAS_PREDICTION]->(p)
         RETURN COLLECT { MATCH (p)-[a:PRISM_ABOUT]->(e) RETURN e.name ORDER BY a.position } AS args,

@@ -8,16 +8,19 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[3] / "prism_neo4j"
+ENGINE = {"hypergraph", "motifs", "constraints", "rules", "quality"}
 MAY_IMPORT = {
     "core": set(),
     "hypergraph": set(),
     "server": set(),
     "motifs": {"hypergraph"},
-    "rules": {"hypergraph", "motifs"},
-    "formats": {"hypergraph", "motifs", "rules"},
-    "store": {"hypergraph", "motifs", "rules"},
-    "report": {"motifs", "rules"},
-    "api": {"hypergraph", "motifs", "rules", "formats", "store", "report", "server"},
+    "constraints": {"hypergraph"},
+    "rules": {"hypergraph", "motifs", "constraints"},
+    "quality": {"hypergraph", "constraints", "rules"},
+    "formats": ENGINE,
+    "store": ENGINE,
+    "report": ENGINE,
+    "api": {*ENGINE, "formats", "store", "report", "server"},
     "cli": set(),
 }
 # The command line makes its options from the settings, which are public.
@@ -120,7 +123,7 @@ def test_one_module_owns_the_driver_and_one_folder_the_terminal():
 
 def test_the_algorithms_know_no_files():
     touching = importers("pathlib") | importers("os") | importers("csv")
-    assert not {path for path in touching if path.startswith(("motifs/", "rules/", "hypergraph/"))}
+    assert not {path for path in touching if path.split("/")[0] in ENGINE}
 
 
 def test_help_imports_nothing_heavy():

@@ -66,7 +66,8 @@ def test_it_shows_every_section_and_loads_nothing(visit, report, learnt):
     supports = [int(re.search(r"around (\d+)", title)[1]) for title in titles]
     assert supports == sorted(supports, reverse=True)
     assert page.locator("#motifs svg").count() == len(supports) > 1
-    assert page.locator("#rules h3").first.inner_text() == learnt.model.rules[0].text
+    assert page.locator("#rules h3").first.inner_text() == learnt.model.highlights[0].sentence
+    assert page.locator("#rules article code").first.inner_text() == learnt.model.rules[0].text
     assert "For example" in page.inner_text("#rules")
     assert "epsilon" in page.inner_text("#settings")
     assert page.locator("#roles article").count()

@@ -90,7 +90,7 @@ def test_a_model_applies_to_a_larger_world_with_new_constants(cli, learnt, write
         "predict", data, "--model", learnt.out, "--query", "advises", "--all"
     ).splitlines()
     assert len(lines) == 125**2
-    assert "probability" in cli.ok("predict", data, "--model", learnt.out)
+    assert "probability" in cli.ok("predict", data, "--model", learnt.out, "--query", "advises")
 
 
 def test_targets_and_limits(cli, folds):

@@ -159,8 +159,8 @@ def test_missing_facts_are_the_hidden_ones(cli, model, splits):
         {*parts["test"], *parts["valid"]},
     )
     result = cli.json(*base, "--top", 15)
-    assert not result["calibrated"]
-    assert "probability" not in cli.ok(*base)
+    assert result["calibrated"]
+    assert "chance" in cli.ok(*base)
     assert (
         sum((p["args"][0], p["predicate"], p["args"][1]) in hidden for p in result["predictions"])
         >= 13

@@ -1,0 +1,30 @@
+"""A list of missing or of suspect facts, as users get it."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from typing import Literal
+
+from prism_neo4j.rules.scoring.answers import Prediction
+
+
+@dataclass(frozen=True)
+class EmptySlot:
+    """An entity that lacks a fact which nearly all of its kind have."""
+
+    predicate: str
+    position: int
+    """The entity's place in the fact that it lacks."""
+    entity: str
+    text: str
+    number: int | None = field(default=None, repr=False)
+    """The entity's in the data. An isolated node has none."""
+
+
+@dataclass(frozen=True)
+class Listing:
+    kind: Literal["missing", "suspect"]
+    predictions: Sequence[Prediction]
+    calibrated: bool
+    notes: tuple[str, ...] = ()
+    missing_share: Mapping[str, float] = field(default_factory=dict)
+    empty_slots: Sequence[EmptySlot] = ()
