@@ -19,6 +19,8 @@ if TYPE_CHECKING:
     from prism_neo4j.api.analysis.motif import Motif
     from prism_neo4j.api.analysis.predict import PredictResult, predict
     from prism_neo4j.api.analysis.predictor import Predictor
+    from prism_neo4j.api.analysis.roles import RolesResult, explain_role, find_roles
+    from prism_neo4j.api.analysis.transformer import ProfileTransformer
     from prism_neo4j.api.data.load import LoadResult, load
     from prism_neo4j.api.data.project import ProjectResult, drop, project
     from prism_neo4j.api.demo.tour import DemoResult, demo
@@ -45,6 +47,7 @@ if TYPE_CHECKING:
     from prism_neo4j.motifs.results import Concept
     from prism_neo4j.motifs.scaling.estimate import Estimate
     from prism_neo4j.motifs.settings import MineSettings
+    from prism_neo4j.roles.results import Role, RoleExplanation
     from prism_neo4j.rules.model import Model
     from prism_neo4j.rules.rule import Rule
     from prism_neo4j.rules.scoring.answers import Prediction
@@ -77,10 +80,14 @@ __all__ = [
     "Prediction",
     "Predictor",
     "PrismError",
+    "ProfileTransformer",
     "ProjectResult",
     "Projection",
     "QueryResult",
     "ReadSettings",
+    "Role",
+    "RoleExplanation",
+    "RolesResult",
     "Rule",
     "Runs",
     "ServerError",
@@ -95,9 +102,11 @@ __all__ = [
     "evaluate_triples",
     "explain",
     "explain_concept",
+    "explain_role",
     "export_motifs",
     "export_rules",
     "find_constraints",
+    "find_roles",
     "learn",
     "load",
     "mine",
@@ -130,6 +139,9 @@ _MODULES = {
     "api.data.project": ("ProjectResult", "drop", "project"),
     "api.results.query": ("QueryResult", "queries", "query"),
     "api.results.report": ("write_report",),
+    "api.analysis.roles": ("RolesResult", "explain_role", "find_roles"),
+    "api.analysis.transformer": ("ProfileTransformer",),
+    "roles.results": ("Role", "RoleExplanation"),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),

@@ -26,6 +26,7 @@ from prism_neo4j.cli.commands import (
     mine,
     predict,
     query,
+    roles,
     server,
 )
 from prism_neo4j.cli.help import App
@@ -45,6 +46,7 @@ app.add_typer(server.app, name="server")
 app.command()(data.load)
 app.command()(data.project)
 app.command()(mine.mine)
+app.command()(roles.roles)
 app.command()(constraints.constraints)
 app.command()(learn.learn)
 app.command()(predict.predict)

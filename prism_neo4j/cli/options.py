@@ -174,3 +174,6 @@ class DataOptions:
 
 
 DATA = DataOptions()
+EntityType = Annotated[
+    str | None, typer.Option("--type", metavar="NAME", help="The entity's type, among namesakes.")
+]

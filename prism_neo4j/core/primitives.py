@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from prism_neo4j.core.arrays import Ints
-from prism_neo4j.core.compiled import kernel
+from prism_neo4j.core.compiled import kernel, leaf_kernel
 
 GOLDEN = np.uint64(0x9E3779B97F4A7C15)
 signed: Callable[[Any], int] = np.int64  # type: ignore[assignment]
@@ -110,3 +110,13 @@ def insert(table: Ints, value: int) -> bool:
         at = (at + 1) & (len(table) - 1)
     table[at] = value
     return True
+
+
+@leaf_kernel
+def lower_bound(key: Ints, low: int, high: int, value: int) -> int:
+    """The first place from `low` to `high` at which the sorted `key` is at least `value`."""
+    while low < high:
+        middle = (low + high) >> 1
+        below = key[np.uint64(middle)] < value
+        low, high = middle + 1 if below else low, high if below else middle
+    return low

@@ -10,9 +10,8 @@ import numpy as np
 
 from prism_neo4j.core.arrays import Floats, Ints, offsets
 from prism_neo4j.core.compiled import kernel, leaf_kernel
-from prism_neo4j.core.primitives import signed
+from prism_neo4j.core.primitives import lower_bound, signed
 from prism_neo4j.hypergraph.relations import Path, Relations, Step
-from prism_neo4j.rules.grounding.joins import lower_bound
 
 MAX_LENGTH = 3
 FEW, MOST = 6, 64

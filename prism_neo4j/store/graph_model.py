@@ -26,7 +26,10 @@ UNIQUE = {
     "PrismRule": "key",
     "PrismPrediction": "key",
 }
-FINDINGS = {"constraints": ("PrismConstraint", "PRISM_CONSTRAINT")}
+FINDINGS = {
+    "constraints": ("PrismConstraint", "PRISM_CONSTRAINT"),
+    "roles": ("PrismRole", "PRISM_ROLE"),
+}
 """What a command can add to a run, and runs can share: its label, and the link from a run."""
 LABELS = (
     *UNIQUE,

@@ -13,6 +13,7 @@ from prism_neo4j.store.graph_model import (
 )
 from prism_neo4j.store.lease import Lease
 from prism_neo4j.store.projected.projecting import Projected
+from prism_neo4j.store.projected.properties import remove_properties
 from prism_neo4j.store.projected.settings import Projection
 from prism_neo4j.store.runs import lifecycle
 
@@ -50,6 +51,7 @@ def drop_graph(lease: Lease) -> None:
     """The graph's own node goes last, so that an interrupted drop can be run again."""
     graph = "MATCH (n:PrismGraph {name: $graph})"
     lease.write(f"{graph} SET n.pending = 'drop'", graph=lease.graph)
+    remove_properties(lease)
     for run in lifecycle.list_runs(lease.database, lease.graph):
         lifecycle.delete_run(lease, run["id"])
     lifecycle.clear_debris(lease)

@@ -89,7 +89,7 @@ def project(
 
 
 def drop(*, graph: str, connection: Connection | None = None) -> None:
-    """Remove all that was written for a graph. The user's own nodes stay as they are.
+    """Remove all that was written for a graph, with any role or features on the user's nodes.
 
     Args:
         graph: The graph's name.

@@ -8,6 +8,7 @@ from typing import Any
 
 from prism_neo4j.api.analysis.learn import LearnResult, learn
 from prism_neo4j.api.analysis.predict import predict
+from prism_neo4j.api.analysis.roles import find_roles
 from prism_neo4j.api.data.load import LoadResult, load
 from prism_neo4j.api.demo import company
 from prism_neo4j.api.results.query import QueryResult, query
@@ -85,6 +86,7 @@ def demo() -> DemoResult:
     with watch.phase("learn"):
         learnt = learn(graph=GRAPH, connection=connection)
         predict(graph=GRAPH, top=5, connection=connection)
+        find_roles(graph=GRAPH, connection=connection)
         Runs(GRAPH, connection=connection).prune(2)
     with watch.phase("report"):
         report = write_report(

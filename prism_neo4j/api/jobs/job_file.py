@@ -17,6 +17,7 @@ from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.text import read_lines
 from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.roles.settings import RoleSettings
 from prism_neo4j.rules.settings import LearnSettings
 from prism_neo4j.store.graph_model import check_name, key_prefix
 from prism_neo4j.store.projected.settings import Projection
@@ -38,6 +39,7 @@ _TABLES = {
     "learn": {"enabled": bool, **_types(LearnSettings)},
     "predict": {"top": int, "suspect": int, "missing_share": float},
     "constraints": {"check": bool | str},
+    "roles": _types(RoleSettings),
 }
 _TOP = {"graph": str, "keep": int, **dict.fromkeys(_TABLES, dict)}
 
@@ -58,6 +60,7 @@ class JobFile:
     constraints: bool
     check: Path | bool
     """A saved file to check against, or whether to check against the latest run."""
+    roles: RoleSettings | None
 
 
 def read_job(job: str | Path | Mapping[str, Any]) -> JobFile:
@@ -130,6 +133,7 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
         share,
         "constraints" in data,
         folder / check if isinstance(check, str) else check,
+        RoleSettings(**tables["roles"]) if "roles" in data else None,
     )
 
 

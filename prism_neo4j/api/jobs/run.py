@@ -19,6 +19,7 @@ from prism_neo4j.api.analysis.constraints import (
 )
 from prism_neo4j.api.analysis.learn import learn_presented
 from prism_neo4j.api.analysis.predictor import Predictor, listing
+from prism_neo4j.api.analysis.roles import check_properties, roles_of, write_back
 from prism_neo4j.api.jobs.job_file import JobFile, read_job
 from prism_neo4j.api.shared.connecting import connect
 from prism_neo4j.api.shared.inputs import open_projection
@@ -160,11 +161,14 @@ def _signature(plan: JobFile, opened: OpenedGraph) -> str:
         plan.top,
     ]
     settings += [plan.suspect, plan.missing_share, plan.constraints and opened.read().isolated]
+    settings += [asdict(plan.roles)] if plan.roles else []
     text = json.dumps([version("prism_neo4j"), opened.digest(), settings])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
 
 def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatch) -> str:
+    if plan.roles:
+        check_properties(opened, plan.roles)
     log.info("Mining.")
     warm_up(plan.mining, rules=bool(plan.learning))
     data, model, listings, constraints = opened.read(), None, [], None
@@ -180,11 +184,15 @@ def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatc
         mined = mine_hypergraph(data, plan.mining, watch)
     if plan.constraints:
         constraints = constraints_of(opened, read_relations(opened, watch), watch)[0]
+    roles = (roles_of(opened, plan.roles, watch), plan.roles) if plan.roles else None
     log.info("Publishing.")
     properties = {
         "command": "run",
         "signature": signature,
         **(model.settings if model else plan.mining.outcome()),
     }
-    results = Results(mined.counts, mined.catalog, model, listings, constraints)
-    return str(publish_run(opened, results, properties, watch))
+    results = Results(mined.counts, mined.catalog, model, listings, constraints, roles)
+    run = str(publish_run(opened, results, properties, watch))
+    if roles:
+        write_back(opened, *roles, watch)
+    return run

@@ -114,8 +114,17 @@ def query(
             if opened.record.current == run:
                 break
         if not rows:
+            if "PRISM_ROLE" in chosen.text and chosen.name != "roles":
+                _check_roles(opened)
             _check_names(opened, values)
     return QueryResult(chosen.name, graph, columns, rows, watch.seconds())
+
+
+def _check_roles(opened: OpenedGraph) -> None:
+    if not opened.database.read(
+        _RUN + "WHERE run.count_roles > 0 RETURN 1", run=opened.current_run()
+    ):
+        raise InputError("The current run has no roles; run `prism-neo4j roles --graph` first.")
 
 
 def _check_names(opened: OpenedGraph, values: dict[str, Any]) -> None:
@@ -130,10 +139,11 @@ _RUN = "MATCH (run:PrismRun {id: $run}) "
 _NAMES = {
     "predicate": _RUN + "RETURN run.predicates AS names",
     "concept": _RUN + "MATCH (run)-[:HAS_CONCEPT]->(c) RETURN collect(c.id) AS names",
+    "role": _RUN + "MATCH (run)-[:PRISM_ROLE]->(r) RETURN collect(r.id) AS names",
     "rule": _RUN + "MATCH (run)-[:HAS_RULE]->(r) RETURN collect(r.id) AS names",
     "entity": _RUN
     + """RETURN COLLECT {
-        MATCH (run)-[:HAS_CONCEPT]->()-[m:PRISM_MEMBER]->() RETURN m.name AS name
+        MATCH (run)-[:HAS_CONCEPT|PRISM_ROLE]->()-[m:PRISM_MEMBER]->() RETURN m.name AS name
         UNION MATCH (run)-[:HAS_MOTIF]->()-[:HAS_OCCURRENCE]->(o) RETURN o.source AS name
     } AS names""",
 }

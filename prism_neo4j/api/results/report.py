@@ -19,7 +19,8 @@ _MOTIF = (
     "MATCH path = (slot)-[:LINK]->() RETURN path"
 )
 _ROLE = _RUN + (
-    "MATCH (run)-[:HAS_CONCEPT]->(c {{type: {type}, text: {text}}}) WHERE c.size > 1\n"
+    "MATCH (run)-[:HAS_CONCEPT|PRISM_ROLE]->(c {{type: {type}, text: {text}}})\n"
+    "WHERE c.size > 1 OR c:PrismRole\n"
     "MATCH path = (c)-[:PRISM_MEMBER]->() RETURN path LIMIT 100"
 )
 

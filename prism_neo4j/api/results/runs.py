@@ -8,6 +8,7 @@ from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.store.opened_graph import OpenedGraph
 from prism_neo4j.store.runs import lifecycle
 from prism_neo4j.store.runs.reading import compare
+from prism_neo4j.store.runs.roles import compare_roles
 
 Record = dict[str, Any]
 
@@ -45,11 +46,16 @@ class Runs:
             return _find(opened, run)
 
     def compare(self, old: str | int | None = None, new: str | int | None = None) -> Record:
-        """What appeared, vanished or changed from `old` to `new`; by default, most recently."""
+        """What appeared, vanished or changed from `old` to `new`; by default, most recently.
+
+        If both runs have roles, `roles` also lists the entities that `moved` to another.
+        """
         with open_graph(self._graph, self._connection, write=False) as opened:
             later = _find(opened, new)
             earlier = _before(opened, later) if old is None else _find(opened, old)
-            return compare(opened.database, earlier["id"], later["id"])
+            runs = opened.database, earlier["id"], later["id"]
+            both = "count_roles" in earlier and "count_roles" in later
+            return compare(*runs) | ({"roles": compare_roles(*runs)} if both else {})
 
     def rollback(self, run: str | int | None = None) -> Record:
         """Make `run` current and return its properties. By default, the run before the current."""

@@ -4,7 +4,7 @@ import logging
 from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 from prism_neo4j.api.shared.inputs import FileInput, Input
 from prism_neo4j.core.progress import Stopwatch
@@ -13,6 +13,8 @@ if TYPE_CHECKING:
     from prism_neo4j.constraints.results import Described
     from prism_neo4j.motifs.assembly.catalog import Catalog
     from prism_neo4j.quality.listing import Listing
+    from prism_neo4j.roles.finding import Assignment
+    from prism_neo4j.roles.settings import RoleSettings
     from prism_neo4j.rules.model import Model
     from prism_neo4j.store.opened_graph import OpenedGraph
 
@@ -28,6 +30,14 @@ class Results:
     model: "Model | None" = None
     listings: "Sequence[Listing]" = ()
     constraints: "Sequence[Described] | None" = None
+    roles: "tuple[Assignment, RoleSettings] | None" = None
+
+
+class _List(NamedTuple):
+    size: int
+    write: Callable[[str], None]
+    about: Mapping[str, Any] = {}
+    """To record on the run, with the list's kind added to each name."""
 
 
 def publish_run(
@@ -51,10 +61,12 @@ def publish_run(
         joins = bool(old) and same and not results.catalog
         run = old["id"] if joins else lifecycle.begin_run(lease)
         _write_mined(source, run, results)
-        for kind, (count, write) in lists.items():
+        for kind, (count, write, more) in lists.items():
             write(listed := findings.new_list())
-            about = {"count_" + kind: count, "digest_" + kind: digest, "list_" + kind: listed}
-            findings.link_list(lease, run, kind, listed, about)
+            about = {"count": count, "digest": digest, "list": listed, **more}
+            findings.link_list(
+                lease, run, kind, listed, {f"{k}_{kind}": v for k, v in about.items()}
+            )
         if joins:
             lifecycle.delete_unlisted(lease)
             return run
@@ -87,12 +99,20 @@ def _write_mined(source: "OpenedGraph", run: str, results: Results) -> None:
         source.store_listing(run, listing)
 
 
-def _lists(source: "OpenedGraph", results: Results) -> dict[str, tuple[int, Callable[[str], None]]]:
+def _lists(source: "OpenedGraph", results: Results) -> dict[str, _List]:
     """For each kind of finding that there is: how many, and what writes them."""
     from prism_neo4j.store.runs.constraints import write_constraints
+    from prism_neo4j.store.runs.roles import write_roles
 
     assert source.lease
-    lists: dict[str, tuple[int, Callable[[str], None]]] = {}
+    lists: dict[str, _List] = {}
     if (found := results.constraints) is not None:
-        lists["constraints"] = len(found), partial(write_constraints, source.lease, found=found)
+        lists["constraints"] = _List(
+            len(found), partial(write_constraints, source.lease, found=found)
+        )
+    if results.roles:
+        roles, settings = results.roles
+        about = {"wanted": settings.roles, "seed": settings.seed, "features": roles.columns()}
+        write = partial(write_roles, source.lease, found=roles, anchors=source.anchors())
+        lists["roles"] = _List(len(roles.roles), write, about)
     return lists

@@ -31,9 +31,9 @@ def demo(json: options.Json = False) -> None:
         "commitsTo(Cy, billing-api). No fact gives anyone's job. PRISM took random walks through",
         "the facts and grouped those it could not tell apart. Cypher read the results back.",
         "",
-        "ROLES. Each row is a kind of person or service; * stands for one of them.",
+        "ROLES. Each row is a kind of person or service, as `prism-neo4j roles` finds them.",
     )
-    show("roles", entities="how many", text="what all of them do", examples="for example")
+    show("roles", text="what sets them apart", examples="for example")
     similar = ", ".join(row["entity"] for row in result.answers["similar-entities"].rows)
     say(
         f"Those most like Cy, for instance, are {similar}.",
@@ -53,6 +53,7 @@ def demo(json: options.Json = False) -> None:
         "",
         "Try next:",
         f"  {command} explain {fact} --graph demo",
+        f"  {command} explain --role-of Cy --graph demo",
         f"  {command} query",
         f"  {command} load YOUR_TRIPLES.tsv --graph yours && {command} learn --graph yours",
         "",

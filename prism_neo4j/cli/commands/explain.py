@@ -8,6 +8,7 @@ import typer
 
 import prism_neo4j as prism
 from prism_neo4j.cli import options
+from prism_neo4j.cli.commands.roles import print_explanation
 from prism_neo4j.cli.groups import with_groups
 from prism_neo4j.cli.terminal import print_json, print_table, say
 from prism_neo4j.core.progress import Stopwatch
@@ -29,6 +30,10 @@ def explain(
     member: Annotated[
         str | None, typer.Option(metavar="ENTITY", help="…the one with this member.")
     ] = None,
+    role_of: Annotated[
+        str | None, typer.Option(metavar="ENTITY", help="Explain this entity's role instead.")
+    ] = None,
+    type: options.EntityType = None,
     model: options.ModelPath = None,
     top: Annotated[int, typer.Option(metavar="K", help="How many rules to show.")] = 5,
     format: Annotated[
@@ -39,7 +44,7 @@ def explain(
     settings: prism.MineSettings,
     data: options.Data,
 ) -> None:
-    """Show the rules and evidence behind a fact, or the paths behind a concept.
+    """Show the rules and evidence behind a fact, a concept's paths, or an entity's role.
 
     Example:
         prism-neo4j explain "BOUGHT(Ann, Stove)" --graph shop
@@ -47,10 +52,20 @@ def explain(
     facts = [text for text in arguments or () if "(" in text and not Path(text[:250]).exists()]
     data["files"] = [Path(text) for text in arguments or () if text not in facts]
     json = json or format == "json"
-    if len(facts) + bool(concept or source or member) != 1:
+    if len(facts) + bool(concept or source or member) + (role_of is not None) != 1:
         raise prism.InputError(
-            "Name one thing to explain; give a fact, --concept, or --source and --member."
+            "Name one thing to explain; give a fact, --role-of, --concept, or --source and "
+            "--member."
         )
+    if role_of is not None:
+        if model or format == "cypher" or settings != prism.MineSettings():
+            raise prism.InputError(
+                "Only --type and --top apply to --role-of; drop the other options."
+            )
+        _explain_role(role_of, type, top, json, data)
+        return
+    if type:
+        raise prism.InputError("--type goes with --role-of; drop it.")
     if facts:
         if settings != prism.MineSettings():
             raise prism.InputError("The mining options do not apply to a fact; drop them.")
@@ -76,6 +91,11 @@ def explain(
         settings=settings,
     )
     print_json({**asdict(result), "seconds": watch.seconds()}) if json else _print_concept(result)
+
+
+def _explain_role(entity: str, kind: str | None, top: int, json: bool, data: options.Data) -> None:
+    watch, found = Stopwatch(), prism.explain_role(entity, **data, type=kind, top=top)
+    print_json(found.to_dict() | {"seconds": watch.seconds()}) if json else print_explanation(found)
 
 
 def _print_fact(found: "prism.Explanation") -> None:

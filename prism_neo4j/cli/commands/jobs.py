@@ -110,7 +110,7 @@ def compare(
         print_json({**found, "seconds": watch.seconds()})
         return
     say(f"From run {found['old']} to run {found['new']}:")
-    for kind in ("motifs", "rules"):
+    for kind in (kind for kind in ("motifs", "rules", "roles") if kind in found):
         say(
             "",
             f"{kind.title()}: "
@@ -120,10 +120,17 @@ def compare(
         rows = [
             (how, _figures(row), row["text"])
             for how, some in found[kind].items()
+            if how != "moved"
             for row in some[:SHOWN]
         ]
         if rows:
-            print_table(["", "support" if kind == "motifs" else "weight", "text"], rows)
+            print_table(
+                ["", {"rules": "weight", "roles": "size"}.get(kind, "support"), "text"], rows
+            )
+        if moved := found[kind].get("moved"):
+            print_table(
+                ["moved", "from", "to"], [(m["entity"], m["from"], m["to"]) for m in moved[:SHOWN]]
+            )
 
 
 def _figures(row: dict[str, Any]) -> str:

@@ -24,6 +24,7 @@ def query(
     entity: Annotated[str | None, typer.Option(metavar="NAME", help="An entity's name.")] = None,
     concept: Annotated[str | None, typer.Option(metavar="ID", help="A concept's id.")] = None,
     rule: Annotated[str | None, typer.Option(metavar="ID", help="A rule's id.")] = None,
+    role: Annotated[str | None, typer.Option(metavar="ID", help="A role's id.")] = None,
     limit: Annotated[int | None, typer.Option(metavar="N", help="How many rows.")] = None,
     format: Annotated[
         Literal["table", "json", "csv"],
@@ -56,6 +57,7 @@ def query(
         "entity": entity,
         "concept": concept,
         "rule": rule,
+        "role": role,
         "limit": limit,
     }
     parameters = {key: value for key, value in given.items() if value is not None}

@@ -2,11 +2,9 @@
 
 from typing import NamedTuple
 
-import numpy as np
-
 from prism_neo4j.core.arrays import Ints
 from prism_neo4j.core.compiled import kernel, leaf_kernel
-from prism_neo4j.core.primitives import combine, hash_table, zeros
+from prism_neo4j.core.primitives import combine, hash_table, lower_bound, zeros
 
 # A program is a header, then the slots of its inputs and of its outputs; then for each slot its
 # constant (or -1) and the mask of earlier slots that it must differ from; then its steps.
@@ -31,16 +29,6 @@ class Index(NamedTuple):
     """The place in the high 32 bits, and the entity at the next position in the low."""
     first_arg: Ints
     args: Ints
-
-
-@leaf_kernel
-def lower_bound(key: Ints, low: int, high: int, value: int) -> int:
-    """The first place from `low` to `high` at which the sorted `key` is at least `value`."""
-    while low < high:
-        middle = (low + high) >> 1
-        below = key[np.uint64(middle)] < value
-        low, high = middle + 1 if below else low, high if below else middle
-    return low
 
 
 @leaf_kernel

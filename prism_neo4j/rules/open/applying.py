@@ -8,10 +8,10 @@ import numpy as np
 
 from prism_neo4j.core.arrays import Floats, Ints, offsets
 from prism_neo4j.core.compiled import kernel, leaf_kernel
-from prism_neo4j.core.primitives import zeros
+from prism_neo4j.core.primitives import lower_bound, zeros
 from prism_neo4j.rules.grounding import plans
 from prism_neo4j.rules.grounding.evidence import Evidence
-from prism_neo4j.rules.grounding.joins import Index, join, lower_bound, new_state
+from prism_neo4j.rules.grounding.joins import Index, join, new_state
 from prism_neo4j.rules.rule import Rule
 
 BOTH = 2

@@ -59,10 +59,13 @@ class Tokens:
             )
             return sorted(name for name in names if name not in ours)
 
+        written = database.read(
+            "MATCH (g:PrismGraph) UNWIND g.written_properties AS key RETURN key"
+        )
         return Tokens(
             listed("labels", LABELS),
             listed("relationshipTypes", RELATIONSHIPS),
-            listed("propertyKeys", ()),
+            listed("propertyKeys", {row["key"] for row in written}),
         )
 
     def resolve(self, projection: Projection) -> Projection:

@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[3] / "prism_neo4j"
-ENGINE = {"hypergraph", "motifs", "constraints", "rules", "quality"}
+ENGINE = {"hypergraph", "motifs", "constraints", "rules", "quality", "roles"}
 MAY_IMPORT = {
     "core": set(),
     "hypergraph": set(),
@@ -17,6 +17,7 @@ MAY_IMPORT = {
     "constraints": {"hypergraph"},
     "rules": {"hypergraph", "motifs", "constraints"},
     "quality": {"hypergraph", "constraints", "rules"},
+    "roles": {"hypergraph"},
     "formats": ENGINE,
     "store": ENGINE,
     "report": ENGINE,
@@ -42,6 +43,7 @@ STEPS = {
         "closed": {"grounding", "scoring"},
         "open": {"grounding", "scoring"},
     },
+    "roles": {"profiles": set(), "grouping": {"profiles"}},
     "store": {"loaded": set(), "projected": {"loaded"}, "runs": set()},
     "formats": {"facts": set(), "tables": set(), "models": {"facts"}, "outputs": set()},
     "api": {

@@ -1,0 +1,1 @@
+"""A profile for each entity: what walks from it see, computed exactly."""

@@ -1,0 +1,179 @@
+"""Choose the columns: for each type a bounded number, none of which repeats another."""
+
+from collections.abc import Iterable, Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from prism_neo4j.core import progress
+from prism_neo4j.core.arrays import Floats, Ints
+from prism_neo4j.roles.profiles.features import Feature, Kind, Measurer
+from prism_neo4j.roles.profiles.hops import ANY, Hop, Hops
+
+MAX_COLUMNS = 240
+ROWS_A_COLUMN = 20
+"""Too many columns hurt whoever learns from a small graph."""
+FEW_COLUMNS = 4
+ALIKE = 0.97
+"""The correlation of logarithms from which one column repeats another."""
+SAMPLE = 5000
+WELL_KNOWN = 10
+"""A landmark has at least this many neighbours, and three times the average."""
+SPREAD_VISITS_AN_ATOM = 150
+_SHAPES: tuple[Kind, ...] = ("closed", "concepts", "largest concept", "twins")
+
+
+class Profiles(NamedTuple):
+    features: tuple[Feature, ...]
+    values: Floats
+    """A row for each entity."""
+
+
+def choose_profiles(hops: Hops) -> Profiles:
+    graph, chooser = hops.graph, _Chooser(hops)
+    sizes = np.bincount(graph.entity_type, minlength=len(graph.types))
+    waiting = [kind for kind in np.argsort(sizes, kind="stable").tolist() if sizes[kind]]
+    for done, kind in enumerate(waiting):
+        # Small types go first, and leave to the large ones what they do not need.
+        chooser.add_type(kind, (MAX_COLUMNS - len(chooser.columns)) // (len(waiting) - done))
+        progress.report("Profiling", done + 1, len(waiting))
+    columns = list(chooser.columns.values())
+    return Profiles(tuple(chooser.columns), np.array(columns, np.float32).reshape(-1, hops.size).T)
+
+
+def measure_profiles(hops: Hops, features: tuple[Feature, ...]) -> Profiles:
+    """Columns that were chosen on other data."""
+    measure, values = Measurer(hops), np.empty((len(features), hops.size), np.float32)
+    for row, feature in zip(values, features, strict=True):
+        row[:] = _rounded(measure(feature))
+    return Profiles(features, values.T)
+
+
+def _rounded(values: Floats) -> Floats:
+    """Fractions keep four digits, so that the order of a sum cannot part symmetric entities."""
+    scale = 10.0 ** np.clip(3 - np.floor(np.log10(np.maximum(values, 1e-9))), 0, 6)
+    return (np.round(values * scale + 1e-6) / scale).astype(np.float32)
+
+
+class _Chooser:
+    def __init__(self, hops: Hops) -> None:
+        self._hops, self._measure = hops, Measurer(hops)
+        self.columns: dict[Feature, Floats] = {}
+        # With one kind of hop, "any" would only be a vaguer name for it.
+        self._any = hops.plain[0] if len(hops.plain) == 1 and not hops.plain[0].is_unary else ANY
+        self._take([Feature("paths", (self._any,))], np.arange(hops.size), None, 1)
+        has = [np.flatnonzero(hops.degree(hop)) for hop in hops.plain]
+        starts = np.r_[0, np.cumsum([len(some) for some in has], dtype=np.int64)]
+        cells = np.ones(starts[-1]), np.concatenate([np.empty(0, np.int64), *has]), starts
+        self._has = sparse.csr_array(cells, shape=(len(has), hops.size))
+        self._cover = dict(zip(hops.plain, np.diff(starts).tolist(), strict=True))
+        degree = hops.degree(ANY)
+        _, colour, alike = np.unique(hops.colours, return_inverse=True, return_counts=True)
+        # One of two look-alikes as a landmark would part entities that are symmetric.
+        self._known = (degree >= max(WELL_KNOWN, 3 * degree.mean())) & (alike[colour] == 1)
+
+    def add_type(self, kind: int, most: int) -> None:
+        hops, members = self._hops, np.flatnonzero(self._hops.graph.entity_type == kind)
+        rows, seen = members[:: -(-len(members) // SAMPLE)], list[Floats]()
+        own = [hop for hop in hops.plain if hops.start_type(hop) == hops.graph.types[kind]]
+        own.sort(key=lambda hop: -self._cover[hop])
+        steps = [hop for hop in own if not hop.is_unary][: max(most // 3, FEW_COLUMNS)]
+        longer = self._longer(steps)
+        room = min(max(len(members) // ROWS_A_COLUMN, FEW_COLUMNS * min(len(longer), 10)), most)
+        degrees = [Feature("paths", (hop,)) for hop in own]
+        room -= self._take(degrees, members, None, min(max(room // 3, 3 * FEW_COLUMNS), most + 1))
+        if not steps:
+            return
+        # These grow with the degree, but together they measure size better than any one does.
+        room -= self._take(self._sizes(), rows, None, FEW_COLUMNS * (most >= FEW_COLUMNS))
+        self._take(
+            [f for f in (*degrees, *self._sizes()) if f in self.columns], rows, seen, MAX_COLUMNS
+        )
+        if room >= FEW_COLUMNS:
+            room -= self._take(self._shapes(), rows, seen, room // 6)
+            room -= self._take(self._along(longer), rows, seen, room // 3)
+        if room >= 2 * FEW_COLUMNS:
+            room -= self._take(self._nearness(members), rows, seen, 2 * room // 3)
+            self._take(self._landmarks([(hop,) for hop in steps] + longer[:room]), rows, seen, room)
+
+    def _take(
+        self, features: Iterable[Feature], rows: Ints, seen: list[Floats] | None, most: int
+    ) -> int:
+        """Keep up to `most` that vary on `rows` and repeat none of `seen`. Return how many."""
+        taken = 0
+        for feature in islice(features, 4 * most):
+            if taken == most or (len(self.columns) == MAX_COLUMNS and feature not in self.columns):
+                break
+            values = self.columns[feature] if feature in self.columns else self._measure(feature)
+            logs = np.log1p(values[rows].astype(float))
+            logs -= logs.mean()
+            if (norm := np.linalg.norm(logs)) < 1e-6 and self.columns:
+                continue
+            if seen is not None:
+                if seen and np.abs(np.array(seen) @ logs).max() >= ALIKE * norm:
+                    continue
+                seen.append(logs / max(norm, 1e-6))
+            self.columns[feature], taken = _rounded(values), taken + 1
+        return taken
+
+    def _longer(self, steps: list[Hop]) -> list[tuple[Hop, ...]]:
+        """The paths of two hops, those that most entities have first."""
+        found = []
+        for first in steps:
+            arriving = self._hops.matrix(first).T @ (1 / np.maximum(self._hops.degree(first), 1))
+            covers = zip(self._hops.plain, (self._has @ arriving).round(6).tolist(), strict=True)
+            found += [(-cover, first, second) for second, cover in covers if cover >= 1]
+        return [(first, second) for _, first, second in sorted(found)]
+
+    def _sizes(self) -> list[Feature]:
+        one = (self._any,)
+        return [
+            Feature("paths", one),
+            Feature("triangles"),
+            Feature("paths", (ANY, ANY)),
+            Feature("arrivals", (ANY,)),
+        ]
+
+    def _shapes(self) -> Iterator[Feature]:
+        yield Feature("closed")
+        yield from (Feature("onward", (ANY,) * n) for n in (2, 3))
+        yield Feature("returns", (ANY,))
+        yield from (Feature(kind) for kind in _SHAPES[1:])
+
+    def _along(self, paths: list[tuple[Hop, ...]]) -> Iterator[Feature]:
+        budget, returning = SPREAD_VISITS_AN_ATOM * (self._hops.graph.atom_count + 1e5), set()
+        for path in paths:
+            if not path[1].is_unary and (cost := self._measure.spread_cost(path)) <= budget:
+                budget -= cost
+                yield Feature("spread", path)
+            yield from (Feature(kind, path) for kind in ("onward", "paths", "chance"))
+            if path[0] not in returning:
+                returning.add(path[0])
+                yield Feature("returns", path[:1])
+
+    def _nearness(self, members: Ints) -> Iterator[Feature]:
+        """To the entities that walks from this type reach most."""
+        hops, visits = self._hops, np.zeros(self._hops.size)
+        visits[members], reached = 1, np.zeros(hops.size)
+        for _ in range(3):
+            visits = hops.matrix(ANY) @ (visits / np.maximum(hops.degree(ANY), 1))
+            reached += visits
+        hubs = np.argsort(-(reached * self._known).round(9), kind="stable")[:MAX_COLUMNS]
+        for hub in hubs[self._known[hubs] & (reached[hubs] > 0)].tolist():
+            yield from (Feature("nearness", (ANY,) * n, hops.graph.keys[hub]) for n in (1, 4))
+
+    def _landmarks(self, paths: list[tuple[Hop, ...]]) -> Iterator[Feature]:
+        """The well-known entities at which a path often ends."""
+        hops, found = self._hops, []
+        for path in (path for path in paths if not path[-1].is_unary):
+            arriving = (hops.degree(path[0]) > 0) * 1.0
+            for hop in path:
+                arriving = hops.matrix(hop).T @ (arriving / np.maximum(hops.degree(hop), 1))
+            often = self._known & (arriving >= max(0.02 * arriving.sum(), 3))
+            ends = np.flatnonzero(often).tolist()
+            found += [
+                (-round(arriving[end] / len(path), 6), path, hops.graph.keys[end]) for end in ends
+            ]
+        return (Feature("ends at", path, key) for _, path, key in sorted(found))

@@ -1,0 +1,92 @@
+"""Properties on the user's own nodes. They are written only on request, and all are recorded."""
+
+from collections.abc import Collection, Iterable, Mapping
+from typing import Any
+
+from prism_neo4j.errors import InputError, shorten
+from prism_neo4j.store.anchors import Anchors
+from prism_neo4j.store.database import Database, quote
+from prism_neo4j.store.graph_model import LABELS, GraphRecord, get_graph
+from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.loaded.writing import batches
+from prism_neo4j.store.projected.projecting import UNLABELLED, Projected
+
+_OF_ENTITIES = ("key", "graph", "name", "type", "world", "retired")
+_THEIRS = "&".join(f"!{label}" for label in LABELS)
+_TAKEN = f"MATCH (n:{_THEIRS}) WHERE n[$key] IS NOT NULL RETURN 1 AS one LIMIT 1"
+_RECORD = """
+MATCH (g:PrismGraph {name: $graph}) SET g.written_properties = $keys, g.written_labels = $labels
+"""
+_WRITTEN = f"""
+n[$key] IS NOT NULL AND any(label IN CASE labels(n) WHEN [] THEN ['{UNLABELLED}'] ELSE labels(n) END
+  WHERE label IN $labels)
+"""
+_BY_ID = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
+ROWS_A_BATCH = 500
+
+
+def check_free(database: Database, record: GraphRecord, keys: Collection[str]) -> None:
+    """Refuse a property that holds anything but this graph's own earlier results."""
+    if len(set(keys)) < len(keys):
+        raise InputError("The role and the features need a property each; give two names.")
+    for key in keys:
+        if not key.strip() or not key.isprintable():
+            raise InputError(f"{shorten(key)} cannot name a property; use printable characters.")
+        ours = key in record.properties.get("written_properties", ())
+        if key in _OF_ENTITIES or (
+            record.projection and not ours and database.read(_TAKEN, key=key)
+        ):
+            raise InputError(
+                f"Nodes already have a property {shorten(key)}, which would be overwritten; "
+                "choose another name."
+            )
+
+
+def write_properties(
+    lease: Lease,
+    projected: Projected | None,
+    anchors: Anchors,
+    keys: Collection[str],
+    rows: Iterable[tuple[int, Mapping[str, Any]]],
+) -> None:
+    """This changes how the nodes look, so no anchor finds them afterwards: it must come last."""
+    if projected:
+        # Recorded first, so that `drop` also cleans up after an interrupted job.
+        known = get_graph(lease.database, lease.graph).properties
+        labels = sorted(
+            {
+                *known.get("written_labels", ()),
+                *(set(projected.graph.types) - projected.value_tests.keys()),
+            }
+        )
+        recorded = sorted({*known.get("written_properties", ()), *keys})
+        lease.write(_RECORD, graph=lease.graph, keys=recorded, labels=labels)
+    statement = f"UNWIND $rows AS row WITH row, row[0] AS anchor {anchors.match} SET e += row[1]"
+    batch = []
+    for entity, values in rows:
+        batch.append([anchors.of(entity), values])
+        if len(batch) == ROWS_A_BATCH:
+            lease.write(statement, rows=batch)
+            batch = []
+    lease.write(statement, rows=batch)
+    if projected:
+        kept = {projected.element_ids[node] for node in projected.node.tolist() if node >= 0}
+        _remove(lease, keys, labels, kept)
+
+
+def remove_properties(lease: Lease) -> None:
+    known = get_graph(lease.database, lease.graph).properties
+    _remove(lease, known.get("written_properties", ()), known.get("written_labels", ()), set())
+
+
+def _remove(lease: Lease, keys: Iterable[str], labels: list[str], kept: set[str]) -> None:
+    for key in keys:
+        having = f"MATCH (n:{_THEIRS}) WHERE {_WRITTEN} RETURN elementId(n)"
+        ids = [
+            id_
+            for (id_,) in lease.database.stream(having, key=key, labels=labels)
+            if id_ not in kept
+        ]
+        removal = f"{_BY_ID} AND {_WRITTEN} REMOVE n.{quote(key)}"
+        for some in batches(ids):
+            lease.write(removal, ids=some, key=key, labels=labels)
