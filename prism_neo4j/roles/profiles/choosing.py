@@ -19,8 +19,8 @@ FEW_COLUMNS = 4
 ALIKE = 0.97
 """The correlation of logarithms from which one column repeats another."""
 SAMPLE = 5000
-WELL_KNOWN = 10
-"""A landmark has at least this many neighbours, and three times the average."""
+WELL_KNOWN, FEW_PEERS = 10, 50
+"""A landmark has so many neighbours, and three times the average: also its type's, if not small."""
 SPREAD_VISITS_AN_ATOM = 150
 _SHAPES: tuple[Kind, ...] = ("closed", "concepts", "largest concept", "twins")
 
@@ -73,6 +73,11 @@ class _Chooser:
         _, colour, alike = np.unique(hops.colours, return_inverse=True, return_counts=True)
         # One of two look-alikes as a landmark would part entities that are symmetric.
         self._known = (degree >= max(WELL_KNOWN, 3 * degree.mean())) & (alike[colour] == 1)
+        kind = hops.graph.entity_type
+        peers = np.bincount(kind)[kind]
+        self._known &= (peers <= FEW_PEERS) | (
+            degree * peers >= 3 * np.bincount(kind, degree)[kind]
+        )
 
     def add_type(self, kind: int, most: int) -> None:
         hops, members = self._hops, np.flatnonzero(self._hops.graph.entity_type == kind)
@@ -94,6 +99,7 @@ class _Chooser:
         if room >= FEW_COLUMNS:
             room -= self._take(self._shapes(), rows, seen, room // 6)
             room -= self._take(self._along(longer), rows, seen, room // 3)
+            room -= self._take(self._further(longer), rows, seen, room // 4)
         if room >= 2 * FEW_COLUMNS:
             room -= self._take(self._nearness(members), rows, seen, 2 * room // 3)
             self._take(self._landmarks([(hop,) for hop in steps] + longer[:room]), rows, seen, room)
@@ -152,6 +158,14 @@ class _Chooser:
             if path[0] not in returning:
                 returning.add(path[0])
                 yield Feature("returns", path[:1])
+
+    def _further(self, paths: list[tuple[Hop, ...]]) -> Iterator[Feature]:
+        """Paths of three hops, which tell how links of one kind gather at the neighbours."""
+        for first, second in paths:
+            if not second.is_unary:
+                again = self._hops.start_type(second) == self._hops.end_type(second)
+                for third in dict.fromkeys([second if again else second.reverse, ANY]):
+                    yield Feature("onward", (first, second, third))
 
     def _nearness(self, members: Ints) -> Iterator[Feature]:
         """To the entities that walks from this type reach most."""

@@ -81,6 +81,8 @@ class Namer:
         return self._signatures[hop.predicate][hop.leave]
 
     def _hop(self, hop: Hop, name: str) -> str:
+        if hop == ANY:
+            return "any link"
         if len(self._signatures[hop.predicate]) > 2:
             return f"{name} (place {hop.enter + 1} to {hop.leave + 1})"
         return "incoming " * (hop.enter > hop.leave) + name
