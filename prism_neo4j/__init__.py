@@ -17,6 +17,7 @@ if TYPE_CHECKING:
     from prism_neo4j.api.analysis.learn import LearnResult, learn
     from prism_neo4j.api.analysis.mine import MineResult, estimate, mine
     from prism_neo4j.api.analysis.motif import Motif
+    from prism_neo4j.api.analysis.patterns import PatternsResult, count_pattern, find_patterns
     from prism_neo4j.api.analysis.predict import PredictResult, predict
     from prism_neo4j.api.analysis.predictor import Predictor
     from prism_neo4j.api.analysis.roles import RolesResult, explain_role, find_roles
@@ -47,6 +48,7 @@ if TYPE_CHECKING:
     from prism_neo4j.motifs.results import Concept
     from prism_neo4j.motifs.scaling.estimate import Estimate
     from prism_neo4j.motifs.settings import MineSettings
+    from prism_neo4j.patterns.results import Pattern
     from prism_neo4j.roles.results import Role, RoleExplanation
     from prism_neo4j.rules.model import Model
     from prism_neo4j.rules.rule import Rule
@@ -76,6 +78,8 @@ __all__ = [
     "MineSettings",
     "Model",
     "Motif",
+    "Pattern",
+    "PatternsResult",
     "PredictResult",
     "Prediction",
     "Predictor",
@@ -94,6 +98,7 @@ __all__ = [
     "ServerStatus",
     "UnavailableError",
     "check_constraints",
+    "count_pattern",
     "demo",
     "drop",
     "estimate",
@@ -106,6 +111,7 @@ __all__ = [
     "export_motifs",
     "export_rules",
     "find_constraints",
+    "find_patterns",
     "find_roles",
     "learn",
     "load",
@@ -142,6 +148,8 @@ _MODULES = {
     "api.analysis.roles": ("RolesResult", "explain_role", "find_roles"),
     "api.analysis.transformer": ("ProfileTransformer",),
     "roles.results": ("Role", "RoleExplanation"),
+    "api.analysis.patterns": ("PatternsResult", "count_pattern", "find_patterns"),
+    "patterns.results": ("Pattern",),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),

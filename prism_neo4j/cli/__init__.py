@@ -24,6 +24,7 @@ from prism_neo4j.cli.commands import (
     jobs,
     learn,
     mine,
+    patterns,
     predict,
     query,
     roles,
@@ -47,6 +48,7 @@ app.command()(data.load)
 app.command()(data.project)
 app.command()(mine.mine)
 app.command()(roles.roles)
+app.command()(patterns.patterns)
 app.command()(constraints.constraints)
 app.command()(learn.learn)
 app.command()(predict.predict)

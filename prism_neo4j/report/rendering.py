@@ -56,6 +56,7 @@ def report_html(summary: Record) -> str:
         | summary
         | {
             "motifs": _drawn(summary["motifs"]),
+            "patterns": _drawn(summary.get("patterns", ())),
             "script": Markup(script),
             "digest": digest,
         }

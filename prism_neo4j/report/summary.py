@@ -105,3 +105,14 @@ def shortened(changes: Mapping[str, Mapping[str, Sequence[Record]]]) -> Record:
         }
         for kind in ("motifs", "rules")
     }
+
+
+def pattern_record(pattern: Record) -> Record:
+    """A pattern with its `rank`, `types`, `atoms` and one `example`, ready to be drawn."""
+    slots = zip(pattern["types"], pattern["example"], strict=True)
+    return pattern | {
+        "title": f"Pattern {pattern['rank']}, support {pattern['support']:,}",
+        "slots": [{"type": kind, "size": 1, "examples": [clip(name)]} for kind, name in slots],
+        "links": pattern["atoms"],
+        "link_count": len(pattern["atoms"]),
+    }

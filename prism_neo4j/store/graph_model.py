@@ -29,6 +29,7 @@ UNIQUE = {
 FINDINGS = {
     "constraints": ("PrismConstraint", "PRISM_CONSTRAINT"),
     "roles": ("PrismRole", "PRISM_ROLE"),
+    "patterns": ("PrismPattern", "PRISM_PATTERN"),
 }
 """What a command can add to a run, and runs can share: its label, and the link from a run."""
 LABELS = (
@@ -37,6 +38,7 @@ LABELS = (
     "PrismSlot",
     "PrismLiteral",
     "PrismEmptySlot",
+    "PrismVariable",
     *(f[0] for f in FINDINGS.values()),
 )
 RELATIONSHIPS = ("PRISM_ARG", "PRISM_MEMBER", "PRISM_SOURCE", "PRISM_ABOUT")

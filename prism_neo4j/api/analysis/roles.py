@@ -28,7 +28,7 @@ from prism_neo4j.roles.profiles.choosing import choose_profiles
 from prism_neo4j.roles.profiles.hops import Hops
 from prism_neo4j.roles.results import Role, RoleExplanation, Similar, Unusual
 from prism_neo4j.roles.settings import RoleSettings
-from prism_neo4j.store.role_queries import count_query
+from prism_neo4j.store.count_queries import count_query
 
 if TYPE_CHECKING:
     import pandas

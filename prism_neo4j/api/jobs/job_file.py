@@ -17,6 +17,7 @@ from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.text import read_lines
 from prism_neo4j.motifs.settings import MineSettings
+from prism_neo4j.patterns.settings import PatternSettings
 from prism_neo4j.roles.settings import RoleSettings
 from prism_neo4j.rules.settings import LearnSettings
 from prism_neo4j.store.graph_model import check_name, key_prefix
@@ -40,6 +41,7 @@ _TABLES = {
     "predict": {"top": int, "suspect": int, "missing_share": float},
     "constraints": {"check": bool | str},
     "roles": _types(RoleSettings),
+    "patterns": _types(PatternSettings),
 }
 _TOP = {"graph": str, "keep": int, **dict.fromkeys(_TABLES, dict)}
 
@@ -61,6 +63,7 @@ class JobFile:
     check: Path | bool
     """A saved file to check against, or whether to check against the latest run."""
     roles: RoleSettings | None
+    patterns: PatternSettings | None
 
 
 def read_job(job: str | Path | Mapping[str, Any]) -> JobFile:
@@ -134,6 +137,7 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
         "constraints" in data,
         folder / check if isinstance(check, str) else check,
         RoleSettings(**tables["roles"]) if "roles" in data else None,
+        PatternSettings(**tables["patterns"]) if "patterns" in data else None,
     )
 
 

@@ -18,6 +18,7 @@ from prism_neo4j.api.analysis.constraints import (
     read_relations,
 )
 from prism_neo4j.api.analysis.learn import learn_presented
+from prism_neo4j.api.analysis.patterns import patterns_of
 from prism_neo4j.api.analysis.predictor import Predictor, listing
 from prism_neo4j.api.analysis.roles import check_properties, roles_of, write_back
 from prism_neo4j.api.jobs.job_file import JobFile, read_job
@@ -161,7 +162,7 @@ def _signature(plan: JobFile, opened: OpenedGraph) -> str:
         plan.top,
     ]
     settings += [plan.suspect, plan.missing_share, plan.constraints and opened.read().isolated]
-    settings += [asdict(plan.roles)] if plan.roles else []
+    settings += [asdict(table) for table in (plan.roles, plan.patterns) if table]
     text = json.dumps([version("prism_neo4j"), opened.digest(), settings])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 
@@ -185,13 +186,14 @@ def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatc
     if plan.constraints:
         constraints = constraints_of(opened, read_relations(opened, watch), watch)[0]
     roles = (roles_of(opened, plan.roles, watch), plan.roles) if plan.roles else None
+    patterns = patterns_of(opened, plan.patterns, watch) if plan.patterns else None
     log.info("Publishing.")
     properties = {
         "command": "run",
         "signature": signature,
         **(model.settings if model else plan.mining.outcome()),
     }
-    results = Results(mined.counts, mined.catalog, model, listings, constraints, roles)
+    results = Results(mined.counts, mined.catalog, model, listings, constraints, roles, patterns)
     run = str(publish_run(opened, results, properties, watch))
     if roles:
         write_back(opened, *roles, watch)

@@ -114,21 +114,25 @@ def query(
             if opened.record.current == run:
                 break
         if not rows:
-            if "PRISM_ROLE" in chosen.text and chosen.name != "roles":
-                _check_roles(opened)
-            _check_names(opened, values)
+            _check_list(opened, chosen)
+            _check_names(opened, values, chosen)
     return QueryResult(chosen.name, graph, columns, rows, watch.seconds())
 
 
-def _check_roles(opened: OpenedGraph) -> None:
-    if not opened.database.read(
-        _RUN + "WHERE run.count_roles > 0 RETURN 1", run=opened.current_run()
-    ):
-        raise InputError("The current run has no roles; run `prism-neo4j roles --graph` first.")
+def _check_list(opened: OpenedGraph, chosen: Query) -> None:
+    """Tell a list that was never made from an empty one."""
+    for kind, link in (("roles", "PRISM_ROLE"), ("patterns", "PRISM_PATTERN")):
+        stored = f"{_RUN}WHERE run.count_{kind} IS NOT NULL RETURN 1"
+        asked = link in chosen.text and chosen.name != "roles"
+        if asked and not opened.database.read(stored, run=opened.current_run()):
+            raise InputError(f"The current run has no {kind}; run `prism-neo4j {kind} --graph`.")
 
 
-def _check_names(opened: OpenedGraph, values: dict[str, Any]) -> None:
+def _check_names(opened: OpenedGraph, values: dict[str, Any], chosen: Query) -> None:
     """Tell a mistyped name from an empty answer."""
+    if chosen.name == "patterns-around-entity":
+        # A run does not know the entities that are in none of its patterns.
+        return
     for kind in values.keys() & _NAMES.keys():
         (row,) = opened.database.read(_NAMES[kind], run=opened.current_run())
         if values[kind] not in row["names"]:

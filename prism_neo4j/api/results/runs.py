@@ -7,6 +7,7 @@ from prism_neo4j.connection import Connection
 from prism_neo4j.errors import InputError, shorten, unknown
 from prism_neo4j.store.opened_graph import OpenedGraph
 from prism_neo4j.store.runs import lifecycle
+from prism_neo4j.store.runs.patterns import compare_patterns
 from prism_neo4j.store.runs.reading import compare
 from prism_neo4j.store.runs.roles import compare_roles
 
@@ -49,13 +50,15 @@ class Runs:
         """What appeared, vanished or changed from `old` to `new`; by default, most recently.
 
         If both runs have roles, `roles` also lists the entities that `moved` to another.
+        If both have `patterns`, those are listed by whether they `rose` or `fell`.
         """
         with open_graph(self._graph, self._connection, write=False) as opened:
             later = _find(opened, new)
             earlier = _before(opened, later) if old is None else _find(opened, old)
             runs = opened.database, earlier["id"], later["id"]
-            both = "count_roles" in earlier and "count_roles" in later
-            return compare(*runs) | ({"roles": compare_roles(*runs)} if both else {})
+            lists = {"roles": compare_roles, "patterns": compare_patterns}
+            shared = (kind for kind in lists if f"count_{kind}" in earlier.keys() & later.keys())
+            return compare(*runs) | {kind: lists[kind](*runs) for kind in shared}
 
     def rollback(self, run: str | int | None = None) -> Record:
         """Make `run` current and return its properties. By default, the run before the current."""

@@ -12,6 +12,7 @@ from prism_neo4j.core.progress import Stopwatch
 if TYPE_CHECKING:
     from prism_neo4j.constraints.results import Described
     from prism_neo4j.motifs.assembly.catalog import Catalog
+    from prism_neo4j.patterns.finding import Search
     from prism_neo4j.quality.listing import Listing
     from prism_neo4j.roles.finding import Assignment
     from prism_neo4j.roles.settings import RoleSettings
@@ -31,6 +32,7 @@ class Results:
     listings: "Sequence[Listing]" = ()
     constraints: "Sequence[Described] | None" = None
     roles: "tuple[Assignment, RoleSettings] | None" = None
+    patterns: "Search | None" = None
 
 
 class _List(NamedTuple):
@@ -102,6 +104,7 @@ def _write_mined(source: "OpenedGraph", run: str, results: Results) -> None:
 def _lists(source: "OpenedGraph", results: Results) -> dict[str, _List]:
     """For each kind of finding that there is: how many, and what writes them."""
     from prism_neo4j.store.runs.constraints import write_constraints
+    from prism_neo4j.store.runs.patterns import MAX_STORED, write_patterns
     from prism_neo4j.store.runs.roles import write_roles
 
     assert source.lease
@@ -115,4 +118,9 @@ def _lists(source: "OpenedGraph", results: Results) -> dict[str, _List]:
         about = {"wanted": settings.roles, "seed": settings.seed, "features": roles.columns()}
         write = partial(write_roles, source.lease, found=roles, anchors=source.anchors())
         lists["roles"] = _List(len(roles.roles), write, about)
+    if search := results.patterns:
+        write = partial(write_patterns, source.lease, search=search)
+        lists["patterns"] = _List(
+            min(len(search.patterns), MAX_STORED), write, {"notes": search.notes}
+        )
     return lists

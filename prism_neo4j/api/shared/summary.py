@@ -80,6 +80,7 @@ def _listed(found: Record, kind: str) -> list[Record]:
 def stored_summary(opened: "OpenedGraph") -> Record:
     from prism_neo4j.store.ready_queries import get_query
     from prism_neo4j.store.runs import lifecycle, reading
+    from prism_neo4j.store.runs.patterns import read_patterns
     from prism_neo4j.store.runs.rules import read_model
 
     database, current = opened.database, opened.current_run()
@@ -113,6 +114,9 @@ def stored_summary(opened: "OpenedGraph") -> Record:
             )
         ],
         **about_rules,
+        "patterns": list(
+            map(summary.pattern_record, read_patterns(database, current, summary.MOTIFS))
+        ),
         "constraints": database.read(
             get_query("constraints").text, graph=opened.name, limit=summary.RULES
         ),

@@ -110,7 +110,7 @@ def compare(
         print_json({**found, "seconds": watch.seconds()})
         return
     say(f"From run {found['old']} to run {found['new']}:")
-    for kind in (kind for kind in ("motifs", "rules", "roles") if kind in found):
+    for kind in (kind for kind in ("motifs", "rules", "roles", "patterns") if kind in found):
         say(
             "",
             f"{kind.title()}: "

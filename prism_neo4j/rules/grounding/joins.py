@@ -32,7 +32,7 @@ class Index(NamedTuple):
 
 
 @leaf_kernel
-def _differs(state: Ints, slot: int, mask: int) -> bool:
+def differs(state: Ints, slot: int, mask: int) -> bool:
     """Whether a slot's entity in `state` differs from that of each slot in the bits of `mask`."""
     other = 0
     while mask:
@@ -74,7 +74,7 @@ def join(
             return 0, 0
         state[slot] = inputs[i]
     for slot in range(slots):
-        if state[slot] >= 0 and not _differs(state, slot, code[masks + slot]):
+        if state[slot] >= 0 and not differs(state, slot, code[masks + slot]):
             return 0, 0
 
     key, found, visits, depth, entering = index.key, 0, 0, 0, True
@@ -114,12 +114,12 @@ def join(
                     slot, entity = code[step + ARGS + i], index.args[index.first_arg[cursor] + i]
                     if unbound >> slot & 1:
                         state[slot], unbound = entity, unbound ^ 1 << slot
-                        matched &= _differs(state, slot, code[masks + slot])
+                        matched &= differs(state, slot, code[masks + slot])
                     else:
                         matched &= state[slot] == entity
             elif fresh:
                 state[following] = cursor if operation == DOMAIN else key[cursor] & LOW
-                matched = _differs(state, following, code[masks + following])
+                matched = differs(state, following, code[masks + following])
             cursor, visits = cursor + 1, visits + 1
         state[frame], state[frame + 1], state[frame + 2] = cursor, end, last
         entering = matched != (operation == ABSENT)

@@ -33,6 +33,8 @@ class ProjectedDialect:
                 checks.append(f"elementId({variable}) = {self._id(of, term)}")
         if kind == "relationship":
             pattern = f"{nodes[0]}-[r{tag}:{quote(name)}]->{nodes[1]}"
+            if weight := self._projected.weight_property:
+                checks.append(f"coalesce(r{tag}.{quote(weight)}, 1) > 0")
         elif kind == "hyperedge":
             pattern = ", ".join(
                 f"(h{tag}:{quote(name)}){'' if out else '<'}-[:{quote(via)}]-{'>' * out}{node}"

@@ -92,7 +92,7 @@ def delete_unlisted(lease: Lease) -> None:
     """Runs can share findings, so those go only when no run lists them."""
     for label, link in FINDINGS.values():
         unused = f"MATCH (n:{label} {{graph: $graph}}) WHERE NOT EXISTS {{ ()-[:{link}]->(n) }}"
-        delete_nodes(lease, unused, graph=lease.graph)
+        delete_nodes(lease, unused, "PRISM_VARIABLE" * (label == "PrismPattern"), graph=lease.graph)
 
 
 def delete_run(lease: Lease, run: str) -> None:

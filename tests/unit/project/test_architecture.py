@@ -8,7 +8,7 @@ from pathlib import Path
 import pytest
 
 PACKAGE = Path(__file__).parents[3] / "prism_neo4j"
-ENGINE = {"hypergraph", "motifs", "constraints", "rules", "quality", "roles"}
+ENGINE = {"hypergraph", "motifs", "constraints", "rules", "quality", "roles", "patterns"}
 MAY_IMPORT = {
     "core": set(),
     "hypergraph": set(),
@@ -18,6 +18,7 @@ MAY_IMPORT = {
     "rules": {"hypergraph", "motifs", "constraints"},
     "quality": {"hypergraph", "constraints", "rules"},
     "roles": {"hypergraph"},
+    "patterns": {"hypergraph", "motifs", "rules"},
     "formats": ENGINE,
     "store": ENGINE,
     "report": ENGINE,
@@ -44,6 +45,7 @@ STEPS = {
         "open": {"grounding", "scoring"},
     },
     "roles": {"profiles": set(), "grouping": {"profiles"}},
+    "patterns": {"counting": set(), "search": {"counting"}},
     "store": {"loaded": set(), "projected": {"loaded"}, "runs": set()},
     "formats": {"facts": set(), "tables": set(), "models": {"facts"}, "outputs": set()},
     "api": {

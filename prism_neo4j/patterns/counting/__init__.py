@@ -1,0 +1,1 @@
+"""How often a shape occurs, and how often chance would make it."""

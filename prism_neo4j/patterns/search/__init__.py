@@ -1,0 +1,1 @@
+"""Two searches: for the surprising shapes, which walks propose, and for all frequent ones."""

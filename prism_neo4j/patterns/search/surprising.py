@@ -1,0 +1,102 @@
+"""The default search: test what walks propose, and keep the shapes that are news."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from functools import partial
+
+import numpy as np
+
+from prism_neo4j.core import progress
+from prism_neo4j.core.arrays import Ints
+from prism_neo4j.core.threads import available_cores, in_order
+from prism_neo4j.patterns.counting.surprise import BUDGET, VISITS_AN_INPUT
+from prism_neo4j.patterns.search.completing import Completer
+from prism_neo4j.patterns.search.judging import Judge, Judged
+from prism_neo4j.patterns.shapes import Shape, canonical, has_cycle, inner_links, size
+from prism_neo4j.rules.grounding.evidence import lookup, row_keys
+from prism_neo4j.rules.grounding.probes import YES
+
+COVERED = 0.8
+"""A shape repeats earlier rows if, for each of its links, they hold this share of its atoms."""
+
+
+def surprising_shapes(judge: Judge, top: int) -> tuple[list[Judged], int, list[str]]:
+    """The shapes, best first; how many were tested; and notes on what was left out."""
+    proposed, judged = judge.proposer.shapes(judge.settings.max_size), []
+    tasks = (partial(judge, shape) for shape in proposed if not judge.is_late)
+    for found in in_order(tasks, available_cores()):
+        judged.append(found)
+        progress.report("Testing patterns", len(judged), len(proposed))
+    significant = sorted(
+        (found for found in judged if found.surprise), key=lambda f: (-f.surprise, f.shape)
+    )
+    news = [
+        f
+        for f in significant
+        if not judge.redundancy.restates(f.shape, max(t.share for t in f.tests))
+    ]
+    completers = {view: Completer(view.matcher, judge.redundancy) for view in judge.views}
+    chosen, covered, folded = list[Judged](), _Coverage(), 0
+    for found in news:
+        assert found.view
+        if len(chosen) == top:
+            break
+        if covered.repeats(found):
+            folded += 1
+            continue
+        if not judge.is_late:
+            # The link that chance least often puts in the shape gives the purest witnesses.
+            test = min(found.tests, key=lambda test: test.by_chance / test.share)
+            grown = completers[found.view].complete(
+                found.shape, test.at, test.probe.matches, judge.settings.max_size, judge.needed
+            )
+            found = found._replace(shape=grown)
+        covered.add(found, judge)
+        if all(canonical(found.shape) != canonical(other.shape) for other in chosen):
+            chosen.append(found)
+    notes = {
+        f"The time limit left {len(proposed) - len(judged):,} of {len(proposed):,} proposed "
+        f"shapes untested.": len(judged) < len(proposed),
+        f"{len(significant) - len(news):,} more only restate constraints, which "
+        f"`constraints` lists.": len(news) < len(significant),
+        f"{folded:,} more are made of the same facts as those above.": folded,
+        "No pattern is more frequent than its parts and the entities' numbers of links "
+        "explain; --min-support lists the frequent ones.": not chosen,
+    }
+    return chosen, len(judged), [note for note, applies in notes.items() if applies]
+
+
+class _Coverage:
+    """For each link of the earlier rows: the atoms that were tried, and those that are in it."""
+
+    def __init__(self) -> None:
+        self._known: defaultdict[str, list[tuple[Shape, Ints, Ints]]] = defaultdict(list)
+
+    def repeats(self, found: Judged) -> bool:
+        """Only a shape of its own kind, and no larger, can make another needless."""
+        assert found.view
+        for test in found.tests:
+            name = found.shape[test.at].predicate
+            keys = row_keys(
+                found.view.matcher.atoms[name][np.flatnonzero(test.probe.answers == YES)]
+            )
+            tried, inside = np.zeros((2, len(keys)), bool)
+            for shape, some, hits in self._known[name]:
+                if has_cycle(shape) == has_cycle(found.shape) and size(shape) <= size(found.shape):
+                    tried |= lookup(some, keys) >= 0
+                    inside |= lookup(hits, keys) >= 0
+            if inside.sum() < max(COVERED * tried.sum(), 1):
+                return False
+        return True
+
+    def add(self, found: Judged, judge: Judge) -> None:
+        for name, tried, inside in self._atoms(found.shape, judge):
+            self._known[name].append((found.tested, np.sort(tried), np.sort(inside)))
+
+    def _atoms(self, shape: Shape, judge: Judge) -> Iterator[tuple[str, Ints, Ints]]:
+        for view in judge.views:
+            for at in inner_links(shape):
+                atoms = view.matcher.atoms[shape[at].predicate]
+                answers = view.matcher.probe(shape, at, atoms, BUDGET, each=VISITS_AN_INPUT).answers
+                keys = row_keys(atoms[: len(answers)])
+                yield shape[at].predicate, keys, keys[answers == YES]
