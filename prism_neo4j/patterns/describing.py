@@ -96,6 +96,7 @@ def _reason(wording: Wording, found: Judged, view: View) -> str:
         else f"about {share_text(test.by_chance)}"
     )
     whole = "the pattern" if found.tested == found.shape else f"its first {len(found.tested)} facts"
+    whole = f"at least {test.least} matches of {whole}" if test.least > 1 else whole
     text = (
         f"{where}{some} {wording.name(atom.predicate)} links are in {whole}, as "
         f"{'-'.join(map(slot_name, atom.args))}; dealt at random, {chance} would be."

@@ -60,10 +60,13 @@ class Matcher:
         budget: int,
         enough: int = UNLIMITED,
         each: int = UNLIMITED,
+        least: int = 1,
     ) -> Probe:
-        """Which `inputs`, taken for the atom at `given`, the rest of the shape fits around."""
+        """Which `inputs`, taken for the atom at `given`, are in at `least` so many matches."""
         code = self._program(shape, given, shape[given].args, outputs=True)
-        return self._probe(shape, code, inputs, (min(each, budget), budget, enough, UNLIMITED))
+        return self._probe(
+            shape, code, inputs, (min(each, budget), budget, enough, UNLIMITED), least
+        )
 
     def matches(self, shape: Shape, budget: int) -> Count:
         given = self.rarest(shape)
@@ -137,11 +140,13 @@ class Matcher:
         code = self._program(shape, None, (variable,), outputs=True)
         return self._probe(shape, code, candidates.reshape(-1, 1), limits)
 
-    def _probe(self, shape: Shape, code: Ints, inputs: Ints, limits: tuple[int, ...]) -> Probe:
+    def _probe(
+        self, shape: Shape, code: Ints, inputs: Ints, limits: tuple[int, ...], least: int = 1
+    ) -> Probe:
         kept, (each, budget, enough, misses) = np.zeros((WITNESSES, width(shape)), np.int64), limits
         inputs = np.ascontiguousarray(inputs, np.int64)
         answers = probes.witnesses(
-            self._evidence.index, code, inputs, each, budget, enough, misses, kept
+            self._evidence.index, code, inputs, each, budget, enough, misses, least, kept
         )
         return Probe(answers, kept[: (answers == probes.YES).sum()])
 

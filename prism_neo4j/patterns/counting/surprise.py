@@ -15,7 +15,7 @@ from scipy.special import rel_entr
 from prism_neo4j.core.arrays import Ints
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.patterns.counting.matcher import Matcher, Probe
-from prism_neo4j.patterns.shapes import Shape, inner_links
+from prism_neo4j.patterns.shapes import Shape, has_cycle, inner_links
 from prism_neo4j.rules.grounding.evidence import row_keys
 from prism_neo4j.rules.grounding.probes import NO
 
@@ -24,12 +24,15 @@ ODDS = 1.5
 BUDGET, VISITS_AN_INPUT, ENOUGH = 3_000_000, 30_000, 2000
 DEALS, LEAST_DEALT, MOST_DEALT = 3, 3000, 400_000
 MOST_DEALS, REPAIRS = 30, 8
+LEAST_MATCHES, SATURATED, PLAIN = (1, 6, 36), 0.2, 6
 HUB_QUANTILE, LEAST_HUB, HUBS_MATTER = 0.95, 8, 3
 
 
 class LinkTest(NamedTuple):
     at: int
     """Which of the shape's atoms."""
+    least: int
+    """How many matches an atom had to be in."""
     probe: Probe
     share: float
     by_chance: float
@@ -85,11 +88,24 @@ class View:
         )
 
     def _test(self, shape: Shape, at: int, needed: float) -> LinkTest:
-        name, limits = shape[at].predicate, (ENOUGH, VISITS_AN_INPUT)
+        """Between hubs nearly any link is in some match, so there several are asked for."""
+        tests = []
+        for least in LEAST_MATCHES:
+            tests.append(last := self._compare(shape, at, needed, least))
+            if (
+                last.evidence >= max(needed, PLAIN)
+                or last.by_chance < SATURATED
+                or not has_cycle(shape)
+            ):
+                break
+        return max(tests, key=lambda test: test.evidence)
+
+    def _compare(self, shape: Shape, at: int, needed: float, least: int) -> LinkTest:
+        name, limits = shape[at].predicate, (ENOUGH, VISITS_AN_INPUT, least)
         real = self.matcher.probe(shape, at, self.matcher.atoms[name], BUDGET, *limits)
         tried, share = len(real.answers), real.hits / max(len(real.answers), 1)
         if not real.hits or (real.hits < 3 and needed > 0):
-            return LinkTest(at, real, share, 0, 0, 0)
+            return LinkTest(at, least, real, share, 0, 0, 0)
         null = self.matcher.probe(shape, at, self.dealt(name), 2 * BUDGET, *limits).answers
         # A search that was cut off counts against the shape, and chance gets its upper bound.
         hits = int((null != NO).sum())
@@ -100,6 +116,7 @@ class View:
         digits = float(nats) / math.log(10) / sum(atom.predicate == name for atom in shape)
         return LinkTest(
             at,
+            least,
             real,
             share,
             hits / len(null),

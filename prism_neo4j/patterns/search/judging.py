@@ -6,7 +6,7 @@ from typing import NamedTuple
 
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.patterns.counting.matcher import Count
-from prism_neo4j.patterns.counting.surprise import LinkTest, View, views
+from prism_neo4j.patterns.counting.surprise import LEAST_MATCHES, LinkTest, View, views
 from prism_neo4j.patterns.search.proposals import Proposer
 from prism_neo4j.patterns.search.redundancy import Redundancy
 from prism_neo4j.patterns.settings import PatternSettings
@@ -35,7 +35,7 @@ class Judge:
 
     def allow_for(self, shapes: float) -> None:
         """Bonferroni's correction."""
-        self._penalty = math.log10(max(shapes, 1) * len(self.views))
+        self._penalty = math.log10(max(shapes, 1) * len(self.views) * len(LEAST_MATCHES))
         self.needed = self._penalty - math.log10(self.settings.alpha)
 
     @property

@@ -1,6 +1,6 @@
 """The default search: test what walks propose, and keep the shapes that are news."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator
 from functools import partial
 
@@ -12,7 +12,7 @@ from prism_neo4j.core.threads import available_cores, in_order
 from prism_neo4j.patterns.counting.surprise import BUDGET, VISITS_AN_INPUT
 from prism_neo4j.patterns.search.completing import Completer
 from prism_neo4j.patterns.search.judging import Judge, Judged
-from prism_neo4j.patterns.shapes import Shape, canonical, has_cycle, inner_links, size
+from prism_neo4j.patterns.shapes import Atom, Shape, canonical, has_cycle, inner_links, size
 from prism_neo4j.rules.grounding.evidence import lookup, row_keys
 from prism_neo4j.rules.grounding.probes import YES
 
@@ -27,43 +27,66 @@ def surprising_shapes(judge: Judge, top: int) -> tuple[list[Judged], int, list[s
     for found in in_order(tasks, available_cores()):
         judged.append(found)
         progress.report("Testing patterns", len(judged), len(proposed))
-    significant = sorted(
-        (found for found in judged if found.surprise), key=lambda f: (-f.surprise, f.shape)
-    )
-    news = [
-        f
-        for f in significant
-        if not judge.redundancy.restates(f.shape, max(t.share for t in f.tests))
+    significant = sorted((found for found in judged if found.surprise), key=_rank)
+    restated = [
+        f for f in significant if judge.redundancy.restates(f.shape, max(t.share for t in f.tests))
     ]
-    completers = {view: Completer(view.matcher, judge.redundancy) for view in judge.views}
-    chosen, covered, folded = list[Judged](), _Coverage(), 0
-    for found in news:
-        assert found.view
-        if len(chosen) == top:
-            break
-        if covered.repeats(found):
-            folded += 1
-            continue
-        if not judge.is_late:
-            # The link that chance least often puts in the shape gives the purest witnesses.
-            test = min(found.tests, key=lambda test: test.by_chance / test.share)
-            grown = completers[found.view].complete(
-                found.shape, test.at, test.probe.matches, judge.settings.max_size, judge.needed
-            )
-            found = found._replace(shape=grown)
-        covered.add(found, judge)
-        if all(canonical(found.shape) != canonical(other.shape) for other in chosen):
-            chosen.append(found)
+    news = [found for found in significant if all(found is not other for other in restated)]
+    chosen, folded = _chosen(judge, news, restated, top)
     notes = {
         f"The time limit left {len(proposed) - len(judged):,} of {len(proposed):,} proposed "
         f"shapes untested.": len(judged) < len(proposed),
         f"{len(significant) - len(news):,} more only restate constraints, which "
         f"`constraints` lists.": len(news) < len(significant),
-        f"{folded:,} more are made of the same facts as those above.": folded,
+        f"{folded:,} more are made of the same facts as one of those.": folded,
         "No pattern is more frequent than its parts and the entities' numbers of links "
         "explain; --min-support lists the frequent ones.": not chosen,
     }
     return chosen, len(judged), [note for note, applies in notes.items() if applies]
+
+
+def _rank(found: Judged) -> tuple[float, Shape]:
+    return -found.surprise, found.shape
+
+
+def _chosen(
+    judge: Judge, news: list[Judged], restated: list[Judged], top: int
+) -> tuple[list[Judged], int]:
+    """The rows to show, and how many others they make needless. Small shapes get the first say."""
+    completers = {view: Completer(view.matcher, judge.redundancy) for view in judge.views}
+    chosen, covered, folded, lengths = dict[Shape, Judged](), _Coverage(), 0, Counter[int]()
+    for found in restated[: 0 if judge.is_late else top]:
+        covered.add(found, judge)
+    for found in sorted(news, key=lambda found: size(found.shape)):
+        assert found.view
+        if lengths[size(found.shape)] == top:
+            continue
+        if covered.repeats(found):
+            folded += 1
+            continue
+        grown = found
+        if not judge.is_late:
+            # The link that chance least often puts in the shape gives the purest witnesses.
+            test = min(found.tests, key=lambda test: test.by_chance / test.share)
+            limits = judge.settings.max_size, judge.needed
+            shape = completers[found.view].complete(
+                found.shape, test.at, test.probe.matches, *limits
+            )
+            covered.add(grown := found._replace(shape=shape), judge)
+        lengths[size(found.shape)] += 1
+        chosen.setdefault(canonical(grown.shape), grown)
+    # Shapes that differ only in the direction of their links come after all the others.
+    seen, ranked = Counter[Shape](), []
+    for found in sorted(chosen.values(), key=_rank):
+        plain = canonical(Atom(name, args[::way]) for name, args in found.shape for way in (1, -1))
+        ranked.append((seen[plain] > 0, found))
+        seen[plain] += 1
+    return [found for _, found in sorted(ranked, key=lambda pair: pair[0])][:top], folded
+
+
+def _kind(shape: Shape) -> tuple[bool, bool]:
+    """A link between labels, links between one pair, or a longer cycle."""
+    return has_cycle(shape), size(shape) > 2
 
 
 class _Coverage:
@@ -82,7 +105,7 @@ class _Coverage:
             )
             tried, inside = np.zeros((2, len(keys)), bool)
             for shape, some, hits in self._known[name]:
-                if has_cycle(shape) == has_cycle(found.shape) and size(shape) <= size(found.shape):
+                if _kind(shape) == _kind(found.shape) and size(shape) <= size(found.shape):
                     tried |= lookup(some, keys) >= 0
                     inside |= lookup(hits, keys) >= 0
             if inside.sum() < max(COVERED * tried.sum(), 1):

@@ -64,19 +64,21 @@ def witnesses(
     budget: int,
     enough: int,
     misses: int,
+    least: int,
     kept: Ints,
 ) -> Ints:
-    """For the first rows of `inputs`, whether there is a grounding: NO, YES or UNDECIDED.
+    """For the first rows of `inputs`, whether there are `least` groundings: NO, YES or UNDECIDED.
 
     It ends after `enough` YES, more than so many `misses`, or `budget` visits; a row gets `each`.
     The outputs of the first witnesses go to the rows of `kept`.
     """
-    state, out, answers = joins.new_state(), zeros(code[OUTPUTS]), zeros(len(inputs))
+    state, out, answers = joins.new_state(), zeros(least * code[OUTPUTS]), zeros(len(inputs))
     row = yes = 0
     while row < len(inputs) and budget >= 0 and yes < enough and misses >= 0:
         found, visits = joins.join(index, code, 0, state, state, inputs[row], state, out, each)
+        found //= least
         if found and yes < len(kept):
-            for i in range(len(out)):
+            for i in range(code[OUTPUTS]):
                 kept[yes, i] = out[i]
         answers[row] = YES if found else UNDECIDED if visits > each else NO
         misses -= answers[row] == NO

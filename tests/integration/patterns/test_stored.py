@@ -70,7 +70,8 @@ def test_stored_patterns_are_structure_and_runs_compare_them(cli, write, name, c
     assert [row["id"] for row in rows("patterns-around-entity", "--entity", operator)] == having
     links = cypher(
         "MATCH (:PrismGraph {name: $g})-[:CURRENT]->()-[:PRISM_PATTERN]->({rank: 1})-->(a) "
-        "MATCH (a)-[l]->(b) RETURN l.predicate AS predicate, [a.index, b.index] AS args ORDER BY l.link",
+        "MATCH (a)-[l]->(b) RETURN l.predicate AS predicate, "
+        "[a.index, b.index] AS args ORDER BY l.link",
         g=name,
     )
     assert links == found[0]["atoms"]

@@ -72,9 +72,10 @@ def test_hyperedges_and_labels(write):
         for _ in range(900)
     ]
     atoms = [("sale", sale) for sale in sales] + [("likes", (c, s)) for c, _, s in sales[:200]]
-    atoms += [("vip", (f"C{i}",)) for i in range(60)] + [("dear", (f"P{i}",)) for i in range(40)]
+    atoms += [("vip", (f"C{i}",)) for i in range(20)] + [("dear", (f"P{i}",)) for i in range(15)]
     atoms += [
-        ("sale", (f"C{rng.integers(60)}", f"P{rng.integers(40)}", f"S{i}")) for i in range(200)
+        ("sale", (f"C{rng.integers(20)}", f"P{rng.integers(15)}", f"S{i % 200}"))
+        for i in range(350)
     ]
     found = prism.find_patterns(write("a.db", db_text(atoms)))
     assert set(shapes(found)) == {
@@ -99,7 +100,7 @@ def test_the_expected_count_is_that_of_shuffled_graphs(cli, write):
     shuffled = np.mean(
         [len(triangles(set(zip(starts, rng.permutation(ends), strict=True)))) for _ in range(10)]
     )
-    assert found["expected"] == pytest.approx(shuffled, rel=0.35) and found["surprise"] > 10
+    assert found["expected"] == pytest.approx(shuffled, abs=4) and found["surprise"] > 10
     assert f"{found['matches']} times; about" in cli.ok("patterns", *arguments)
 
 
