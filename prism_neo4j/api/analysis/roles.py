@@ -66,11 +66,11 @@ class RolesResult:
     _found: Assignment = field(repr=False, compare=False)
 
     def similar(self, entity: str, top: int = 10, *, type: str | None = None) -> list[Similar]:
-        """The `top` entities of the same type with the nearest profiles. `type` parts namesakes."""
+        """The `top` entities whose profiles are nearest to `entity`'s. `type` parts namesakes."""
         return self._found.similar(_entity(self._found.graph, entity, type), _checked(top))
 
     def explain(self, entity: str, top: int = 5, *, type: str | None = None) -> RoleExplanation:
-        """Why an entity has its role, with the `top` similar ones. `type` parts namesakes."""
+        """Why `entity` has its role, with the `top` similar ones. `type` parts namesakes."""
         return self._found.explain(_entity(self._found.graph, entity, type), _checked(top))
 
     def to_dict(self) -> dict[str, Any]:

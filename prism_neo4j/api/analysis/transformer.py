@@ -62,7 +62,7 @@ class ProfileTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return self
 
     def fit_transform(self, X: Files | Graph, y: object = None) -> pandas.DataFrame:
-        """Do both in one reading of `X`."""
+        """Do both in one reading of `X`. Labels `y` are never looked at."""
         profiles = choose_profiles(hops := self._read(X))
         self.features_ = profiles.features
         self.columns_ = list(map(Namer(hops.graph).column, profiles.features))
@@ -80,7 +80,7 @@ class ProfileTransformer(TransformerMixin, BaseEstimator):  # type: ignore[misc]
         return self._frame(hops, measure_profiles(hops, self.features_).values)
 
     def get_feature_names_out(self, input_features: object = None) -> np.ndarray:
-        """The columns' names."""
+        """The columns' names. `input_features` is ignored, since a graph has no columns."""
         check_is_fitted(self)
         return np.array(self.columns_, object)
 

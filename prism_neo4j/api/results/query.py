@@ -1,5 +1,6 @@
 """`query`: run one of the queries in `cypher/` by name."""
 
+import logging
 from dataclasses import asdict, dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -14,6 +15,8 @@ from prism_neo4j.store.ready_queries import Query, all_queries, get_query
 
 if TYPE_CHECKING:
     import pandas
+
+log = logging.getLogger(__name__)
 
 
 @dataclass(frozen=True)
@@ -125,7 +128,7 @@ def _check_list(opened: OpenedGraph, chosen: Query) -> None:
         stored = f"{_RUN}WHERE run.count_{kind} IS NOT NULL RETURN 1"
         asked = link in chosen.text and chosen.name != "roles"
         if asked and not opened.database.read(stored, run=opened.current_run()):
-            raise InputError(f"The current run has no {kind}; run `prism-neo4j {kind} --graph`.")
+            log.warning("The current run has no %s; run `prism-neo4j %s --graph`.", kind, kind)
 
 
 def _check_names(opened: OpenedGraph, values: dict[str, Any], chosen: Query) -> None:

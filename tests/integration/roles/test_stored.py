@@ -48,8 +48,8 @@ def test_roles_keep_their_ids_and_compare_lists_who_moved(cli, write, name, cyph
     load(atoms)
     cli.ok("mine", "--graph", name)
     concepts = rows("roles")
-    assert "*" in concepts[0]["text"] and "no roles" in cli.fails(
-        "query", "role-links", "--graph", name
+    assert (
+        "*" in concepts[0]["text"] and "no roles" in cli("query", "role-links", "--graph", name).err
     )
     first = cli.json("roles", "--graph", name, "--similar", "Cy", "--top", 10)
     check_examples(cypher, first)
