@@ -49,4 +49,6 @@ def ready_queries(graph, predicate):
         name: f"query {name} "
         + " ".join(f"--{k} {shlex.quote(values[k])}" for k in query.parameters if k in values)
         for name, query in prism_neo4j.queries().items()
+        # A released run has no roles to name.
+        if "role" not in query.parameters
     }

@@ -58,7 +58,7 @@ def test_the_job_that_compose_is_told_to_run(examples, cli):
 def test_the_graph_model_is_as_documented(examples, cli, cypher):
     cli.ok("run", "job.toml")
     cli.ok("load", "train.tsv", "--graph", "families")
-    for command in ("constraints", "learn", "predict"):
+    for command in ("constraints", "learn", "predict", "roles", "patterns"):
         cli.ok(command, "--graph", "families")
     text = (ROOT / "docs" / "graph-model.md").read_text()
     stored = cypher(
@@ -68,7 +68,7 @@ def test_the_graph_model_is_as_documented(examples, cli, cypher):
     assert all(row["name"] in text for row in stored)
     present = {(row["name"], row["key"]) for row in stored}
     optional = {"loaded", "projected", "missing", "suspect", "world", "retired"}
-    optional |= {"correction", "conflicts"}
+    optional |= {"correction", "conflicts", "unusual"}
     for name, about in re.findall(r"^\| `([A-Z]\w+)` \| (.*)", text, re.MULTILINE):
         for key in set(re.findall(r"`([a-z_]+)`", about)) - optional:
             assert (name, key) in present
