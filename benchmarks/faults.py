@@ -21,10 +21,10 @@ import psutil
 import prism_neo4j as prism
 from benchmarks.common import parser, row, table
 from prism_neo4j.api.shared.connecting import connect
+from prism_neo4j.store import batching, deleting
 from prism_neo4j.store.graph_model import LABELS, SWITCH_SECONDS
 from prism_neo4j.store.loaded import writing as loading
 from prism_neo4j.store.runs import lifecycle as runs
-from prism_neo4j.store.runs import motifs as motif_writing
 
 PHASES = ("Loading.", "Mining.", "Publishing.", "Pruning.")
 RUN = """
@@ -61,7 +61,7 @@ def data(version):
 def child(job, connection, pipe):
     """Small batches give a short job many transactions to be killed between."""
     os.environ["PRISM_NEO4J_LEASE_SECONDS"] = "0.7"
-    motif_writing.BATCH_ITEMS, runs.DELETE_BATCH, loading.BATCH = 400, 400, 40
+    batching.BATCH_ITEMS, deleting.DELETE_BATCH, loading.BATCH = 400, 400, 40
     runs.GRACE_SECONDS = 0.3
     log = logging.getLogger("prism_neo4j")
     log.setLevel(logging.INFO)

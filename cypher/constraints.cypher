@@ -4,5 +4,6 @@
 // $limit = 10  how many rows
 // :param {graph: 'demo', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(:PrismRun)-[:PRISM_CONSTRAINT]->(c:PrismConstraint)
+WHERE coalesce(c.review, '') <> 'dismissed'
 RETURN c.id AS id, c.text AS text, c.holds AS holds, c.cases AS cases, c.details[..3] AS details
 ORDER BY c.rank LIMIT $limit

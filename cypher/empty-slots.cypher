@@ -3,5 +3,6 @@
 // $limit = 10  how many rows
 // :param {graph: 'demo', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(:PrismRun)-[:PRISM_EMPTY_SLOT]->(s:PrismEmptySlot)
+WHERE coalesce(s.review, '') <> 'dismissed'
 RETURN s.entity AS entity, s.predicate AS predicate, s.text AS text
 ORDER BY s.rank LIMIT $limit

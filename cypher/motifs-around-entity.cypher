@@ -5,10 +5,10 @@
 // :param {graph: 'demo', entity: 'Ada', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(run:PrismRun)
 CALL (run) {
-  MATCH (run)-[:HAS_MOTIF]->(m)-[:HAS_OCCURRENCE]->(:PrismOccurrence {source: $entity})
+  MATCH (run)-[:HAS_MOTIF]->(m:PrismMotif)-[:HAS_OCCURRENCE]->(:PrismOccurrence {source: $entity})
   RETURN m, 'source' AS part
   UNION
-  MATCH (run)-[:HAS_CONCEPT]->(c)-[:PRISM_MEMBER {name: $entity}]->()
+  MATCH (run)-[:HAS_CONCEPT]->(c:PrismConcept)-[:PRISM_MEMBER {name: $entity}]->()
   MATCH (c)<-[:BINDS]-(:PrismOccurrence)<-[:HAS_OCCURRENCE]-(m)
   RETURN m, 'member' AS part
 }

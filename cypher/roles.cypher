@@ -6,7 +6,7 @@
 // :param {graph: 'demo', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(run:PrismRun)
 CALL (run) {
-  MATCH (run)-[:PRISM_ROLE]->(r:PrismRole)
+  MATCH (run)-[:PRISM_ROLE]->(r:PrismRole) WHERE coalesce(r.review, '') <> 'dismissed'
   RETURN r.type AS type, r.text AS text, r.size AS entities, r.size AS support,
     r.typical AS examples, r.rank AS place
   UNION ALL

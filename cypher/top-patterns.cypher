@@ -4,5 +4,6 @@
 // $limit = 10  how many rows
 // :param {graph: 'demo', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(:PrismRun)-[:PRISM_PATTERN]->(p:PrismPattern)
+WHERE coalesce(p.review, '') <> 'dismissed'
 RETURN p.id AS id, p.text AS text, p.support AS support, p.surprise AS surprise, p.counts AS counts
 ORDER BY p.rank LIMIT $limit

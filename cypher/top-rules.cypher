@@ -5,7 +5,8 @@
 // $limit = 10  how many rows
 // :param {graph: 'demo', limit: 10}
 MATCH (:PrismGraph {name: $graph})-[:CURRENT]->(run:PrismRun)-[:HAS_RULE]->(r:PrismRule)
-WHERE run.highlights IS NULL OR run.model <> 'ranking' OR r.sentence IS NOT NULL
+WHERE (run.highlights IS NULL OR run.model <> 'ranking' OR r.sentence IS NOT NULL)
+  AND coalesce(r.review, '') <> 'dismissed'
 RETURN r.id AS rule, r.weight AS weight, coalesce(r.holds, r.support) AS support,
   CASE WHEN run.model = 'ranking' AND r.cases > 0 THEN toFloat(r.holds) / r.cases
     ELSE r.confidence END AS confidence,

@@ -9,7 +9,7 @@ RUN python -m venv /opt/venv && /opt/venv/bin/pip install --no-cache-dir ".[dask
 FROM python:3.12-slim
 COPY --from=build /opt/venv /opt/venv
 RUN useradd --create-home --uid 1000 prism && install -d -o prism /cache /data
-ENV PATH=/opt/venv/bin:$PATH NUMBA_CACHE_DIR=/cache
+ENV PATH=/opt/venv/bin:$PATH NUMBA_CACHE_DIR=/cache XDG_CACHE_HOME=/cache
 USER prism
 WORKDIR /data
 ENTRYPOINT ["prism-neo4j"]

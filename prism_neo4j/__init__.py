@@ -32,6 +32,7 @@ if TYPE_CHECKING:
     from prism_neo4j.api.results.export import export_motifs, export_rules
     from prism_neo4j.api.results.query import QueryResult, queries, query
     from prism_neo4j.api.results.report import write_report
+    from prism_neo4j.api.results.reviews import review, setup
     from prism_neo4j.api.results.runs import Runs
     from prism_neo4j.api.shared.models import read_model
     from prism_neo4j.connection import Connection
@@ -121,7 +122,9 @@ __all__ = [
     "queries",
     "query",
     "read_model",
+    "review",
     "run_job",
+    "setup",
     "write_report",
 ]
 _MODULES = {
@@ -150,6 +153,7 @@ _MODULES = {
     "roles.results": ("Role", "RoleExplanation"),
     "api.analysis.patterns": ("PatternsResult", "count_pattern", "find_patterns"),
     "patterns.results": ("Pattern",),
+    "api.results.reviews": ("review", "setup"),
     "connection": ("Connection",),
     "errors": ("AccessError", "InputError", "PrismError", "ServerError", "UnavailableError"),
     "formats.settings": ("ReadSettings",),

@@ -18,6 +18,8 @@ class Connection:
         database: By default the user's home database. `""` asks for that, whatever the environment
             says.
         env_file: A file that sets the variables, such as Aura's credentials file.
+        token: A bearer token from single sign-on, in place of the password. It is never logged.
+        ca_file: The certificate of a private authority to trust, in PEM form.
 
     Example:
         >>> "secret" in repr(prism.Connection("neo4j://localhost", password="secret"))
@@ -29,3 +31,5 @@ class Connection:
     password: str | None = field(default=None, repr=False)
     database: str | None = None
     env_file: str | Path | None = None
+    token: str | None = field(default=None, repr=False)
+    ca_file: str | Path | None = None

@@ -55,11 +55,13 @@ app.command()(predict.predict)
 app.command()(explain.explain)
 app.command()(evaluate.evaluate)
 app.command()(query.query)
+app.command()(query.review)
 app.command()(export.export)
 app.command()(export.report)
 app.command()(jobs.run)
 app.add_typer(jobs.app, name="runs")
 app.command()(data.drop)
+app.command()(server.setup)
 
 
 @app.callback(invoke_without_command=True)

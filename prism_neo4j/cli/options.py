@@ -45,6 +45,8 @@ CONNECTION = Group(
             "password TEXT": "Or NEO4J_PASSWORD, which other users of the machine cannot see.",
             "database NAME": "Or NEO4J_DATABASE. The home database if neither is set.",
             "env_file FILE": "A file that sets those variables, such as Aura's credentials file.",
+            "token TEXT": "Or NEO4J_TOKEN: a bearer token, in place of the password.",
+            "ca_file FILE": "Or NEO4J_CA_FILE: a private certificate authority to trust.",
         }
     },
 )
@@ -74,6 +76,8 @@ PROJECTION = Group(
             "weight_property KEY": "A relationship property that holds the atom's weight.",
             "name_property KEY": "The property to show for a node. Guessed by default.",
             "bins": "How many ranges numbers and dates are put in.",
+            "id_property KEY": "What identifies a node that no uniqueness constraint covers.",
+            "detached": "Attach nothing to your nodes: results name them by key.",
         }
     },
 )

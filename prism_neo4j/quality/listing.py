@@ -1,7 +1,7 @@
 """A list of missing or of suspect facts, as users get it."""
 
 from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 from prism_neo4j.rules.scoring.answers import Prediction
@@ -28,3 +28,9 @@ class Listing:
     notes: tuple[str, ...] = ()
     missing_share: Mapping[str, float] = field(default_factory=dict)
     empty_slots: Sequence[EmptySlot] = ()
+
+    def without(self, texts: set[str], top: int) -> "Listing":
+        """The first `top` facts and all empty slots, but none with one of the `texts`."""
+        facts = [fact for fact in self.predictions if fact.text not in texts][:top]
+        slots = [slot for slot in self.empty_slots if slot.text not in texts]
+        return replace(self, predictions=facts, empty_slots=slots) if texts else self

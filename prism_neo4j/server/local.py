@@ -234,7 +234,8 @@ class LocalServer:
                 return probe.getsockname()[1]
         raise ServerError(f"Port {wanted} is taken; choose another, or leave --port out.")
 
-    def _configure(self, settings: dict[str, str]) -> None:
+    def _configure(self, settings: dict[str, str]) -> list[str]:
+        """Write the settings. Return Java's options for the heap, which the server cannot set."""
         conf = self._folder / "conf"
         conf.mkdir(exist_ok=True)
         own = conf / "extra.conf"
@@ -242,6 +243,16 @@ class LocalServer:
         extra = dict(line.split("=", 1) for line in lines if "=" in line and line[0] != "#")
         settings = self._release.settings | extra | settings
         (conf / "neo4j.conf").write_text("".join(f"{k}={v}\n" for k, v in settings.items()))
+        sizes = {key.strip(): value.strip() for key, value in extra.items()}
+        heap = {
+            "-Xmx": sizes.get("server.memory.heap.max_size", "2g"),
+            "-Xms": sizes.get("server.memory.heap.initial_size"),
+        }
+        return [
+            flag + size.lower().removesuffix("b").removesuffix("i")
+            for flag, size in heap.items()
+            if size
+        ]
 
     def _spawn(self, java: str, port: int, browser: bool) -> psutil.Process:
         ports = {"bolt": port, "http": self._choose_port(None, "http") if browser else None}
@@ -251,11 +262,11 @@ class LocalServer:
             for kind in ("listen", "advertised")
             if number
         }
-        self._configure(settings | {"server.http.enabled": str(browser).lower()})
+        heap = self._configure(settings | {"server.http.enabled": str(browser).lower()})
         self._save(port=port, http=ports["http"])
         command = self._command(
             java,
-            "-Xmx2g",
+            *heap,
             "-XX:+UseParallelGC",
             # The jars are checked against the lock. Not verifying them again speeds up the start.
             "-XX:+UnlockDiagnosticVMOptions",

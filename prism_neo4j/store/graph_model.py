@@ -2,11 +2,12 @@
 
 import base64
 import hashlib
+from contextlib import suppress
 from dataclasses import dataclass, fields
 from time import sleep
 from typing import Any
 
-from prism_neo4j.errors import InputError, shorten, unknown
+from prism_neo4j.errors import AccessError, InputError, PrismError, shorten, unknown
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.projected.settings import Projection
 
@@ -39,10 +40,22 @@ LABELS = (
     "PrismLiteral",
     "PrismEmptySlot",
     "PrismVariable",
+    "PrismReview",
+    "PrismRetired",
     *(f[0] for f in FINDINGS.values()),
 )
 RELATIONSHIPS = ("PRISM_ARG", "PRISM_MEMBER", "PRISM_SOURCE", "PRISM_ABOUT")
 """Those that can touch a user's node."""
+_INNER = (
+    *("CURRENT", "HAS_RUN", "DECLARES", "HAS_CONCEPT", "HAS_MOTIF", "HAS_SLOT", "LINK", "BINDS"),
+    *("HAS_OCCURRENCE", "HAS_RULE", "HAS_LITERAL", "FROM_MOTIF", "HAS_PREDICTION", "BECAUSE"),
+    *("PRISM_EMPTY_SLOT", "PRISM_CONNECTS", "PRISM_VARIABLE", "PRISM_LINK"),
+    *(link for _, link in FINDINGS.values()),
+)
+OURS, THEIRS = "|".join(LABELS), "&".join(f"!{label}" for label in LABELS)
+OUR_TYPES = "|".join((*_INNER, *RELATIONSHIPS))
+"""Users have types of these names too. A relationship is ours only between nodes of ours, or if
+it leads from one of ours and is among the `RELATIONSHIPS`."""
 
 _RECORD = """
 MATCH (g:PrismGraph {name: $name})
@@ -69,23 +82,47 @@ class GraphRecord:
     def projection(self) -> Projection | None:
         if self.kind != "projected":
             return None
-        return Projection(**{f.name: self.properties.get(f.name) for f in fields(Projection)})  # type: ignore[arg-type]
+        return Projection(
+            **{f.name: self.properties.get(f.name, f.default) for f in fields(Projection)}
+        )
+
+
+def uniqueness_constraints(database: Database) -> list[tuple[str, list[str]]] | None:
+    """Each one's label and properties, or None if the account may not see them."""
+    try:
+        shown = database.read("SHOW CONSTRAINTS YIELD type, entityType, labelsOrTypes, properties")
+    except AccessError:
+        return None
+    return sorted(
+        (row["labelsOrTypes"][0], row["properties"])
+        for row in shown
+        if row["entityType"] == "NODE"
+        and ("UNIQUE" in row["type"] or "KEY" in row["type"])
+        and row["properties"]
+    )
 
 
 def ensure_constraints(database: Database) -> None:
-    shown = database.read("SHOW CONSTRAINTS YIELD labelsOrTypes, properties RETURN *")
-    present = {(*row["labelsOrTypes"], *row["properties"]) for row in shown}
-    missing = [pair for pair in UNIQUE.items() if pair not in present]
-    if missing:
-        database.transaction(
-            lambda run: [
-                run(
-                    f"CREATE CONSTRAINT {constraint_name(label)} IF NOT EXISTS "
-                    f"FOR (n:{label}) REQUIRE n.{key} IS UNIQUE"
-                )
-                for label, key in missing
-            ]
-        )
+    """An account that can neither see nor create them relies on its administrator's set-up."""
+    present = uniqueness_constraints(database)
+    missing = [label for label, key in UNIQUE.items() if (label, [key]) not in (present or ())]
+    try:
+        if missing:
+            database.transaction(
+                lambda run: [run(constraint_statement(label)) for label in missing]
+            )
+    except AccessError as error:
+        if present is not None:
+            cause = str(error).rpartition("; ")[0]
+            raise AccessError(
+                f"{cause}; use a command with --read-only, or have an administrator run what "
+                f"`prism-neo4j setup` prints."
+            ) from None
+
+
+def constraint_statement(label: str) -> str:
+    rule = f"FOR (n:{label}) REQUIRE n.{UNIQUE[label]} IS UNIQUE"
+    return f"CREATE CONSTRAINT {constraint_name(label)} IF NOT EXISTS {rule}"
 
 
 def constraint_name(label: str) -> str:
@@ -129,7 +166,14 @@ def find_graph(database: Database, name: str) -> GraphRecord | None:
 def get_graph(database: Database, name: str) -> GraphRecord:
     if record := find_graph(database, name):
         return record
-    names = [row["name"] for row in database.read("MATCH (g:PrismGraph) RETURN g.name AS name")]
+    with suppress(PrismError):
+        database.catch_up()
+    if record := find_graph(database, name):
+        return record
+    names = [
+        row["name"]
+        for row in database.read("MATCH (g:PrismGraph&!PrismRetired) RETURN g.name AS name")
+    ]
     raise unknown("graph", name, names, "create it with `prism-neo4j load` or `project`.")
 
 

@@ -1,9 +1,11 @@
 """Define a projected graph, and remove any graph."""
 
+from contextlib import suppress
 from dataclasses import asdict
 
-from prism_neo4j.errors import InputError, shorten
-from prism_neo4j.store.database import Database
+from prism_neo4j.errors import AccessError, InputError, shorten
+from prism_neo4j.store.database import Database, Run
+from prism_neo4j.store.deleting import DECLARED, delete_few, delete_nodes, delete_released
 from prism_neo4j.store.graph_model import (
     FORMAT_VERSION,
     UNIQUE,
@@ -21,7 +23,6 @@ _DEFINE = """
 MERGE (g:PrismGraph {name: $graph})
 ON CREATE SET g.format_version = $version, g.kind = 'projected', g.created = datetime()
 SET g += $fields, g.pending = null
-WITH g CALL (g) { MATCH (g)-[:DECLARES]->(old:PrismPredicate) DETACH DELETE old }
 FOREACH (row IN $predicates |
   CREATE (g)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], declared: false}))
 """
@@ -42,9 +43,14 @@ def define_projection(lease: Lease, projection: Projection, seen: Projected) -> 
         "origins": [seen.origins[name].name for name, _ in seen.graph.predicates],
     }
     predicates = [[name, types] for name, types in seen.graph.predicates]
-    lease.write(
-        _DEFINE, graph=lease.graph, version=FORMAT_VERSION, fields=fields, predicates=predicates
-    )
+
+    def define(run: Run) -> None:
+        delete_few(lease, run, DECLARED, graph=lease.graph)
+        run(
+            _DEFINE, graph=lease.graph, version=FORMAT_VERSION, fields=fields, predicates=predicates
+        )
+
+    lease.transaction(define)
 
 
 def drop_graph(lease: Lease) -> None:
@@ -56,11 +62,15 @@ def drop_graph(lease: Lease) -> None:
         lifecycle.delete_run(lease, run["id"])
     lifecycle.clear_debris(lease)
     for label in ("PrismAtom", "PrismEntity"):
-        lifecycle.delete_nodes(lease, lifecycle.WITH_PREFIX % label, prefix=key_prefix(lease.graph))
-    lifecycle.delete_nodes(lease, graph, child="DECLARES", graph=lease.graph)
+        delete_nodes(lease, lifecycle.WITH_PREFIX % label, prefix=key_prefix(lease.graph))
+    lifecycle.delete_found(lease, "MATCH (n:PrismReview {graph: $graph})", graph=lease.graph)
+    delete_released(lease)
+    delete_nodes(lease, graph, lifecycle.PREDICATES, graph=lease.graph)
 
 
 def drop_unused_constraints(database: Database) -> None:
-    if not database.read("MATCH (n:PrismGraph|PrismLease) RETURN 1 AS one LIMIT 1"):
+    if not database.read("MATCH (n:(PrismGraph|PrismLease)&!PrismRetired) RETURN 1 AS one LIMIT 1"):
         statements = [f"DROP CONSTRAINT {constraint_name(label)} IF EXISTS" for label in UNIQUE]
-        database.transaction(lambda run: [run(statement) for statement in statements])
+        # An account that may not drop them leaves them to the administrator who made them.
+        with suppress(AccessError):
+            database.transaction(lambda run: [run(statement) for statement in statements])

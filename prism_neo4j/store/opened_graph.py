@@ -1,14 +1,13 @@
 """A loaded graph or a projection, opened for one command."""
 
 import logging
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from typing import TYPE_CHECKING
 
 from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.hypergraph import Hypergraph
 from prism_neo4j.store.anchors import Anchors
 from prism_neo4j.store.database import Database
-from prism_neo4j.store.dialect import Dialect
 from prism_neo4j.store.graph_model import GraphRecord
 from prism_neo4j.store.lease import Lease
 from prism_neo4j.store.loaded.anchors import EntityAnchors
@@ -17,7 +16,10 @@ from prism_neo4j.store.loaded.reading import check_ready, read_loaded
 from prism_neo4j.store.projected.anchors import NodeAnchors
 from prism_neo4j.store.projected.dialect import ProjectedDialect
 from prism_neo4j.store.projected.projecting import Projected, project_scan
-from prism_neo4j.store.projected.scanning import Tokens, scan
+from prism_neo4j.store.projected.scanning import scan
+from prism_neo4j.store.projected.tokens import Tokens
+from prism_neo4j.store.queries.dialect import Dialect
+from prism_neo4j.store.runs.reviews import DISMISSED, Marks, read_marks
 
 if TYPE_CHECKING:
     from prism_neo4j.quality.listing import Listing
@@ -35,6 +37,9 @@ class OpenedGraph:
     """None if the command must write nothing."""
     _data: Hypergraph | None = None
     _projected: Projected | None = None
+    _anchors: Anchors | None = None
+    known: dict[str, tuple[str, ...]] = field(default_factory=dict)
+    """The predicates of a model or of an earlier definition, whose names a projection keeps."""
 
     @property
     def name(self) -> str:
@@ -52,7 +57,9 @@ class OpenedGraph:
             if projection := self.record.projection:
                 tokens = Tokens.read(self.database)
                 found = scan(self.database, projection, tokens)
-                self._projected = project_scan(found, projection, tokens)
+                self._projected = project_scan(
+                    found, projection, tokens, self.known or self.record.predicates
+                )
             self._data = (
                 self._projected.graph
                 if self._projected
@@ -88,14 +95,28 @@ class OpenedGraph:
         data = self.read()
         return (self._projected or data).digest
 
-    def anchors(self) -> Anchors:
-        data = self.read()
-        if not self._projected:
-            return EntityAnchors(self.name, data)
-        anchors = NodeAnchors(self.name, self._projected)
-        if self.lease:
-            anchors.prepare(self.lease)
-        return anchors
+    def anchors(self, *, to_nodes: bool = False) -> Anchors:
+        """`to_nodes` reaches the user's nodes even if results are detached from them."""
+        data, projection = self.read(), self.record.projection
+        if self._projected and to_nodes:
+            return NodeAnchors(self.name, self._projected, detached=False)
+        if self._anchors is None:
+            self._anchors = (
+                NodeAnchors(self.name, self._projected, detached=projection.detached)
+                if self._projected and projection
+                else EntityAnchors(self.name, data)
+            )
+        return self._anchors
+
+    def marks(self) -> Marks:
+        return read_marks(self.database, self.name) if self.is_stored else {}
+
+    def dismissed(self) -> set[str]:
+        """The findings to leave out of a list. A command that asks says so, if there are any."""
+        found = {id_ for id_, mark in self.marks().items() if mark == DISMISSED}
+        if found:
+            log.info("%d dismissed finding(s) are left out; `review` lists them.", len(found))
+        return found
 
     def dialect(self) -> Dialect:
         return (
@@ -108,7 +129,7 @@ class OpenedGraph:
         from prism_neo4j.store.runs.predictions import write_listing
 
         assert self.lease
-        write_listing(self.lease, run, listing, self.anchors())
+        write_listing(self.lease, run, listing, self.anchors(), self.read().names)
 
     def current_run(self) -> str:
         if not self.record.current:

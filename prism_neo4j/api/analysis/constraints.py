@@ -28,7 +28,7 @@ from prism_neo4j.formats.outputs import constraint_file
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.tables.rows import frame
 from prism_neo4j.hypergraph.relations import Relations
-from prism_neo4j.store.constraint_queries import exceptions_query
+from prism_neo4j.store.queries.exceptions import exceptions_query
 
 if TYPE_CHECKING:
     import pandas
@@ -130,7 +130,8 @@ def find_constraints(
         run = publish_run(
             source, Results(counts, constraints=found), {"command": "constraints"}, watch
         )
-    listed = [item.constraint for item in found[:top]]
+        dismissed = source.dismissed()
+    listed = [item.constraint for item in found if item.constraint.id not in dismissed][:top]
     place = graph_name(graph), run, str(out) if out else None
     return ConstraintsResult(*place, listed, counts, notes, None, True, watch.seconds())
 

@@ -17,8 +17,8 @@ from prism_neo4j.motifs import explaining
 from prism_neo4j.motifs.explaining import ConceptExplanation
 from prism_neo4j.motifs.settings import MineSettings
 from prism_neo4j.rules.scoring.answers import MAX_REASONS, Prediction
-from prism_neo4j.store.dialect import drawing_query
 from prism_neo4j.store.opened_graph import OpenedGraph
+from prism_neo4j.store.queries.dialect import drawing_query
 from prism_neo4j.store.runs.lifecycle import list_runs
 
 _CONCEPT = """
@@ -26,7 +26,9 @@ MATCH (c:PrismConcept {key: $run + '/' + $concept})<-[:BINDS]-(o)
 RETURN o.source AS source, c.type AS type, [(c)-[m:PRISM_MEMBER]->() | m.name] AS members
 ORDER BY source LIMIT 1
 """
-_CONCEPTS = "MATCH (:PrismRun {id: $run})-[:HAS_CONCEPT]->(c) RETURN collect(c.id) AS ids"
+_CONCEPTS = (
+    "MATCH (:PrismRun {id: $run})-[:HAS_CONCEPT]->(c:PrismConcept) RETURN collect(c.id) AS ids"
+)
 
 
 @dataclass(frozen=True)

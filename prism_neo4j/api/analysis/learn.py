@@ -159,6 +159,10 @@ def learn(
                 (folder / model_file.FILE).write_text(model_file.model_text(model), "utf-8")
             results = Results(mined.counts, mined.catalog, model)
             run = publish_run(source, results, {"command": "learn", **model.settings}, watch)
+        if model.highlights and (dismissed := source.dismissed()):
+            model = replace(
+                model, highlights=tuple(h for h in model.highlights if h.rule not in dismissed)
+            )
         counts = mined.counts | {"rules": len(model.rules)}
         return LearnResult(
             graph_name(graph), run, str(out) if out else None, model, counts, watch.seconds()

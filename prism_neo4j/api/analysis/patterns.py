@@ -26,7 +26,7 @@ from prism_neo4j.patterns.describing import Writer
 from prism_neo4j.patterns.finding import Search, judge_pattern, search_patterns
 from prism_neo4j.patterns.results import Pattern
 from prism_neo4j.patterns.settings import PatternSettings
-from prism_neo4j.store.count_queries import match_query
+from prism_neo4j.store.queries.counts import match_query
 
 if TYPE_CHECKING:
     import pandas
@@ -142,8 +142,10 @@ def find_patterns(
         counts = _counts(search)
         stored = {name: counts[name] for name in ("atoms", "entities")}
         run = publish_run(source, Results(stored, patterns=search), {"command": "patterns"}, watch)
+        dismissed = source.dismissed()
+    listed = [pattern for pattern in search.patterns if pattern.id not in dismissed]
     place = graph_name(graph), run, str(out) if out else None
-    return PatternsResult(*place, search.patterns, counts, search.notes, watch.seconds())
+    return PatternsResult(*place, listed, counts, search.notes, watch.seconds())
 
 
 def count_pattern(

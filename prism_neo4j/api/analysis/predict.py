@@ -172,7 +172,10 @@ def predict(
             if all:
                 found = Listing("missing", predictor.all(texts), predictor.calibrated)
             else:
-                found = listing(predictor, texts, top, suspect=suspect, share=missing_share)
+                dismissed = source.dismissed() if stored else set()
+                more = len(dismissed) * (top > 0)
+                found = listing(predictor, texts, top + more, suspect=suspect, share=missing_share)
+                found = found.without(dismissed, top)
         if not isinstance(source, FileInput) and source.lease:
             with watch.phase("write"):
                 source.store_listing(run := source.current_run(), found)

@@ -294,4 +294,6 @@ def load_predictor(
         )
     texts = [query] if isinstance(query, str) else query
     heads = [*texts, *(split_question(text)[0] for text in texts)]
-    return Predictor(find_model(model, source, heads), source.read(), seed)
+    found = find_model(model, source, heads)
+    source.known = dict(found.predicates)
+    return Predictor(found, source.read(), seed)

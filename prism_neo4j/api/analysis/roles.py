@@ -28,7 +28,7 @@ from prism_neo4j.roles.profiles.choosing import choose_profiles
 from prism_neo4j.roles.profiles.hops import Hops
 from prism_neo4j.roles.results import Role, RoleExplanation, Similar, Unusual
 from prism_neo4j.roles.settings import RoleSettings
-from prism_neo4j.store.count_queries import count_query
+from prism_neo4j.store.queries.counts import count_query
 
 if TYPE_CHECKING:
     import pandas
@@ -239,6 +239,7 @@ def write_back(source: Input, found: Assignment, settings: RoleSettings, watch: 
     """Put the role or the features on the nodes, if that was asked for."""
     if not settings.properties or isinstance(source, FileInput) or not source.lease:
         return
+    from prism_neo4j.store.anchors import check_lost
     from prism_neo4j.store.projected.properties import write_properties
 
     def values(entity: int) -> dict[str, Any]:
@@ -255,7 +256,9 @@ def write_back(source: Input, found: Assignment, settings: RoleSettings, watch: 
     with watch.phase("write"):
         projected = source.projected() if source.record.projection else None
         rows = ((entity, values(entity)) for entity in range(found.graph.entity_count))
-        write_properties(source.lease, projected, source.anchors(), settings.properties, rows)
+        anchors = source.anchors(to_nodes=True)
+        write_properties(source.lease, projected, anchors, settings.properties, rows)
+        check_lost(anchors, found.graph.names)
 
 
 def entity_index(graph: Hypergraph) -> "pandas.MultiIndex":

@@ -73,7 +73,7 @@ def project(
     watch = Stopwatch()
     with connect(connection) as database:
         with watch.phase("read"):
-            trial = open_projection(database, projection or Projection())
+            trial = open_projection(database, projection or Projection(), graph)
             data, resolved = trial.read(), trial.record.projection
         assert resolved
         if not read_only:

@@ -33,7 +33,7 @@ def _types(settings: type) -> dict[str, Any]:
 
 
 _TABLES = {
-    "connection": dict.fromkeys(("uri", "username", "database", "env_file"), str),
+    "connection": dict.fromkeys(("uri", "username", "database", "env_file", "ca_file"), str),
     "load": {"files": tuple[str, ...], "schema": str, "replace": bool, **_types(ReadSettings)},
     "project": _types(Projection),
     "mine": _types(MineSettings),
@@ -103,8 +103,8 @@ def _job(data: dict[str, Any], folder: Path) -> JobFile:
         patterns = [patterns] if isinstance(patterns, str) else patterns
         paths = [path for pattern in patterns for path in _matching(folder, pattern)]
         files = FileInput.of(paths, schema and folder / schema, ReadSettings(**load))
-    if "env_file" in connection:
-        connection["env_file"] = folder / connection["env_file"]
+    for key in connection.keys() & {"env_file", "ca_file"}:
+        connection[key] = folder / connection[key]
     learning = LearnSettings(**learn) if learn.pop("enabled", True) else None
     top = tables["predict"].get("top", 100) if "predict" in data else 0
     if "predict" in data and not (learning and 1 <= top <= MAX_STORED):
@@ -149,8 +149,8 @@ def _matching(folder: Path, pattern: str) -> list[Path]:
 
 def _check(table: Mapping[str, Any], types: Mapping[str, Any], prefix: str) -> None:
     for key, value in table.items():
-        if key == "password":
-            raise InputError("A job holds no secret; set NEO4J_PASSWORD in its environment.")
+        if key in ("password", "token"):
+            raise InputError(f"A job holds no secret; set NEO4J_{key.upper()} in its environment.")
         if key not in types:
             raise unknown("key", prefix + key, [prefix + known for known in types])
         if not _fits(value, types[key]):

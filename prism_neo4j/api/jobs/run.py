@@ -102,7 +102,8 @@ def run_job(
         facts = plan.files.facts() if plan.files else None
         checked = facts.build() if facts else None
     with connect(plan.connection if connection in (None, Connection()) else connection) as database:
-        trial = plan.projection and open_projection(database, plan.projection)
+        database.catch_up()
+        trial = plan.projection and open_projection(database, plan.projection, plan.graph)
         if not facts and not trial:
             get_graph(database, plan.graph)
         with leased(database, plan.graph) as lease:
@@ -176,11 +177,19 @@ def _publish(plan: JobFile, opened: OpenedGraph, signature: str, watch: Stopwatc
     if plan.learning:
         mined, model = learn_presented(data, plan.learning, plan.mining, watch)
         with watch.phase("predict"):
-            predictor = Predictor(model, data)
+            predictor, dismissed = Predictor(model, data), opened.dismissed()
             if plan.top:
-                listings.append(listing(predictor, (), plan.top, share=plan.missing_share))
+                listings.append(
+                    listing(
+                        predictor, (), plan.top + len(dismissed), share=plan.missing_share
+                    ).without(dismissed, plan.top)
+                )
             if plan.suspect:
-                listings.append(listing(predictor, (), plan.suspect, suspect=True))
+                listings.append(
+                    listing(predictor, (), plan.suspect + len(dismissed), suspect=True).without(
+                        dismissed, plan.suspect
+                    )
+                )
     else:
         mined = mine_hypergraph(data, plan.mining, watch)
     if plan.constraints:

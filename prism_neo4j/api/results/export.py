@@ -17,8 +17,8 @@ from prism_neo4j.formats.models.psl import psl_text
 from prism_neo4j.formats.outputs.csv_output import csv_text
 from prism_neo4j.motifs.results import Motif
 from prism_neo4j.report import networks, rendering, summary
-from prism_neo4j.store.dialect import Dialect, cypher_text
 from prism_neo4j.store.loaded.dialect import LoadedDialect
+from prism_neo4j.store.queries.dialect import Dialect, cypher_text
 from prism_neo4j.store.runs import reading
 
 MotifFormat = Literal["graphml", "svg", "features"]

@@ -11,7 +11,7 @@ from prism_neo4j.errors import InputError, unknown
 from prism_neo4j.formats.outputs.csv_output import csv_text
 from prism_neo4j.store.graph_model import get_graph
 from prism_neo4j.store.opened_graph import OpenedGraph
-from prism_neo4j.store.ready_queries import Query, all_queries, get_query
+from prism_neo4j.store.queries.ready import Query, all_queries, get_query
 
 if TYPE_CHECKING:
     import pandas
@@ -145,12 +145,13 @@ def _check_names(opened: OpenedGraph, values: dict[str, Any], chosen: Query) -> 
 _RUN = "MATCH (run:PrismRun {id: $run}) "
 _NAMES = {
     "predicate": _RUN + "RETURN run.predicates AS names",
-    "concept": _RUN + "MATCH (run)-[:HAS_CONCEPT]->(c) RETURN collect(c.id) AS names",
+    "concept": _RUN + "MATCH (run)-[:HAS_CONCEPT]->(c:PrismConcept) RETURN collect(c.id) AS names",
     "role": _RUN + "MATCH (run)-[:PRISM_ROLE]->(r) RETURN collect(r.id) AS names",
-    "rule": _RUN + "MATCH (run)-[:HAS_RULE]->(r) RETURN collect(r.id) AS names",
+    "rule": _RUN + "MATCH (run)-[:HAS_RULE]->(r:PrismRule) RETURN collect(r.id) AS names",
     "entity": _RUN
     + """RETURN COLLECT {
         MATCH (run)-[:HAS_CONCEPT|PRISM_ROLE]->()-[m:PRISM_MEMBER]->() RETURN m.name AS name
-        UNION MATCH (run)-[:HAS_MOTIF]->()-[:HAS_OCCURRENCE]->(o) RETURN o.source AS name
+        UNION MATCH (run)-[:HAS_MOTIF]->(:PrismMotif)-[:HAS_OCCURRENCE]->(o:PrismOccurrence)
+        RETURN o.source AS name
     } AS names""",
 }

@@ -11,7 +11,7 @@ from prism_neo4j.errors import InputError
 from prism_neo4j.formats.atomic import write_file
 from prism_neo4j.formats.outputs.summary_file import SUMMARY, read_summary
 from prism_neo4j.report import rendering, summary
-from prism_neo4j.store.dialect import string
+from prism_neo4j.store.queries.dialect import string
 
 _RUN = "MATCH (:PrismGraph {{name: {graph}}})-[:CURRENT]->(run)\n"
 _MOTIF = (

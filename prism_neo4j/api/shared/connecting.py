@@ -36,11 +36,16 @@ def connect(connection: Connection | None) -> "Database":
 
 def completed(given: Connection) -> Connection:
     stored = _read_env_file(Path(given.env_file)) if given.env_file else {}
-    names = {key: f"NEO4J_{key.upper()}" for key in ("uri", "username", "password", "database")}
+    names = {
+        key: f"NEO4J_{key.upper()}"
+        for key in ("uri", "username", "password", "database", "token", "ca_file")
+    }
     values = {
         key: getattr(given, key) or stored.get(name) or os.environ.get(name) or None
         for key, name in names.items()
     }
+    if given.password and not given.token:
+        values["token"] = None
     if given.database == "":
         values["database"] = None
     if "@" in (values["uri"] or ""):

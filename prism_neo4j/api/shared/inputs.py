@@ -17,9 +17,9 @@ from prism_neo4j.formats.read import new_facts, read_sources
 from prism_neo4j.formats.settings import ReadSettings
 from prism_neo4j.formats.text import check_file
 from prism_neo4j.hypergraph import Facts, Hypergraph, Schema
-from prism_neo4j.store.dialect import Dialect
 from prism_neo4j.store.loaded.dialect import LoadedDialect
 from prism_neo4j.store.projected.settings import Projection
+from prism_neo4j.store.queries.dialect import Dialect
 
 if TYPE_CHECKING:
     import pandas
@@ -74,6 +74,10 @@ class FileInput:
     def supplier(self) -> None:
         """Files are always read whole."""
 
+    def dismissed(self) -> set[str]:
+        """Only a named graph's findings can be reviewed."""
+        return set()
+
     def dialect(self) -> Dialect:
         """Queries for files run once the files are loaded, with the graph's name as $graph."""
         return LoadedDialect()
@@ -90,6 +94,8 @@ def open_graph(name: str, connection: Connection | None, *, write: bool) -> Iter
     from prism_neo4j.store.opened_graph import OpenedGraph
 
     with connect(connection) as database, ExitStack() as stack:
+        if write:
+            database.catch_up()
         record = get_graph(database, name)
         if write:
             lease = stack.enter_context(leased(database, name))
@@ -98,15 +104,19 @@ def open_graph(name: str, connection: Connection | None, *, write: bool) -> Iter
             yield OpenedGraph(database, record, None)
 
 
-def open_projection(database: "Database", projection: Projection) -> "OpenedGraph":
-    """A projection that is stored nowhere."""
-    from prism_neo4j.store.graph_model import GraphRecord
+def open_projection(
+    database: "Database", projection: Projection, name: str | None = None
+) -> "OpenedGraph":
+    """One that is not stored. If it equals the graph `name`'s, predicates keep their names."""
+    from prism_neo4j.store.graph_model import GraphRecord, find_graph
     from prism_neo4j.store.opened_graph import OpenedGraph
-    from prism_neo4j.store.projected.scanning import Tokens
+    from prism_neo4j.store.projected.tokens import Tokens
 
     fields = asdict(Tokens.read(database).resolve(projection))
     record = GraphRecord("projection", "projected", None, None, {}, frozenset(), None, fields)
-    return OpenedGraph(database, record, None)
+    stored = find_graph(database, name) if name else None
+    same = stored and stored.projection == record.projection
+    return OpenedGraph(database, record, None, known=stored.predicates if stored and same else {})
 
 
 @contextmanager

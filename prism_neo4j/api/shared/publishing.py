@@ -52,6 +52,7 @@ def publish_run(
     """
     if isinstance(source, FileInput) or not source.lease:
         return None
+    from prism_neo4j.store.anchors import check_lost
     from prism_neo4j.store.graph_model import FINDINGS
     from prism_neo4j.store.runs import findings, lifecycle
 
@@ -65,6 +66,8 @@ def publish_run(
         _write_mined(source, run, results)
         for kind, (count, write, more) in lists.items():
             write(listed := findings.new_list())
+            if kind == "roles":
+                check_lost(source.anchors(), source.read().names)
             about = {"count": count, "digest": digest, "list": listed, **more}
             findings.link_list(
                 lease, run, kind, listed, {f"{k}_{kind}": v for k, v in about.items()}
@@ -80,6 +83,7 @@ def publish_run(
         record = {
             **properties,
             "digest": digest,
+            "unlinked": len(source.anchors().lost),
             "predicates": [predicate.name for predicate in source.read().predicates],
             **{f"count_{name}": value for name, value in results.counts.items()},
             **{f"seconds_{name}": value for name, value in watch.seconds().items()},
@@ -89,12 +93,14 @@ def publish_run(
 
 
 def _write_mined(source: "OpenedGraph", run: str, results: Results) -> None:
+    from prism_neo4j.store.anchors import check_lost
     from prism_neo4j.store.runs.motifs import write_catalog
     from prism_neo4j.store.runs.rules import write_model
 
     assert source.lease
     if results.catalog:
         write_catalog(source.lease, run, results.catalog, source.anchors())
+        check_lost(source.anchors(), source.read().names)
     if results.model:
         write_model(source.lease, run, results.model)
     for listing in results.listings:

@@ -20,8 +20,8 @@ from prism_neo4j.rules.model import Highlight, Model
 from prism_neo4j.rules.presenting import NO_RULES
 from prism_neo4j.rules.rule import Rule
 from prism_neo4j.rules.settings import LearnSettings
-from prism_neo4j.store.dialect import Dialect, drawing_query, rule_query
 from prism_neo4j.store.loaded.dialect import LoadedDialect
+from prism_neo4j.store.queries.dialect import Dialect, drawing_query, rule_query
 
 if TYPE_CHECKING:
     from prism_neo4j.store.opened_graph import OpenedGraph
@@ -78,7 +78,7 @@ def _listed(found: Record, kind: str) -> list[Record]:
 
 
 def stored_summary(opened: "OpenedGraph") -> Record:
-    from prism_neo4j.store.ready_queries import get_query
+    from prism_neo4j.store.queries.ready import get_query
     from prism_neo4j.store.runs import lifecycle, reading
     from prism_neo4j.store.runs.patterns import read_patterns
     from prism_neo4j.store.runs.rules import read_model

@@ -1,4 +1,4 @@
-"""The `query` command."""
+"""The commands about stored findings: `query` and `review`."""
 
 from typing import Annotated, Literal
 
@@ -8,6 +8,7 @@ import prism_neo4j as prism
 from prism_neo4j.cli import options
 from prism_neo4j.cli.groups import with_groups
 from prism_neo4j.cli.terminal import print_json, print_table, say
+from prism_neo4j.core.progress import Stopwatch
 from prism_neo4j.errors import unknown
 
 
@@ -79,3 +80,30 @@ def _list_queries(json: bool) -> None:
         return
     rows = [(q.name, [f"--{p}" for p in q.parameters if p != "graph"], q.summary) for q in known]
     print_table(["query", "options", "answers"], rows)
+
+
+@with_groups(connection=options.CONNECTION)
+def review(
+    findings: Annotated[
+        list[str] | None, typer.Argument(metavar="[FINDING]...", help="An id, or a fact's text.")
+    ] = None,
+    *,
+    graph: options.Graph,
+    mark: Annotated[
+        Literal["accepted", "dismissed", "open"],
+        typer.Option(metavar="accepted|dismissed|open", help="What to mark them as."),
+    ] = "accepted",
+    json: options.Json = False,
+    connection: prism.Connection,
+) -> None:
+    """Accept or dismiss findings, for this run and later ones. With none, list the marks.
+
+    Example:
+        prism-neo4j review --graph shop
+    """
+    watch = Stopwatch()
+    marks = prism.review(findings or (), graph=graph, mark=mark, connection=connection)
+    if json:
+        print_json({"graph": graph, "marks": marks, "seconds": watch.seconds()})
+    else:
+        print_table(["finding", "mark"], marks.items())

@@ -68,3 +68,19 @@ def _print_status(server: "prism.ServerStatus", json: bool, watch: Stopwatch) ->
         )
     else:
         say("The local server is not running. `prism-neo4j server start` starts it.")
+
+
+def setup(
+    *,
+    database: Annotated[str, typer.Option(metavar="NAME", help="The database.")] = "neo4j",
+    role: Annotated[str, typer.Option(metavar="NAME", help="The role to create.")] = "prism",
+    read_only: options.ReadOnly = False,
+    json: options.Json = False,
+) -> None:
+    """Print the constraints and the least privileges, for an administrator. It runs nothing.
+
+    Example:
+        prism-neo4j setup --database sales
+    """
+    watch, text = Stopwatch(), prism.setup(database=database, role=role, read_only=read_only)
+    print_json({"cypher": text, "seconds": watch.seconds()}) if json else say(text.rstrip())

@@ -6,6 +6,7 @@ from pathlib import Path
 
 from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.formats.facts.schema import declare, statements
+from prism_neo4j.formats.models.alchemy_names import for_alchemy, from_alchemy
 from prism_neo4j.formats.models.formulas import parse_formula, refuse_unsupported
 from prism_neo4j.formats.syntax import NUMBER, QUOTED, name_text
 from prism_neo4j.formats.text import read_lines
@@ -31,6 +32,10 @@ _NOTES = {
 
 
 def read_mln(path: Path) -> Model:
+    return from_alchemy(_read(path), (line for _, line in read_lines(path)))
+
+
+def _read(path: Path) -> Model:
     schema, rules = Schema(), list[Rule]()
     for number, text in statements(path):
         where, bare = f"{path}, line {number}", re.sub(QUOTED, "", text)
@@ -62,7 +67,8 @@ def read_mln(path: Path) -> Model:
 
 
 def mln_text(model: Model) -> str:
-    lines = [*_NOTES[model.kind]]
+    model, renamed = for_alchemy(model)
+    lines = [*_NOTES[model.kind], *renamed]
     for kind, names in model.constants.items():
         lines.append(f"{name_text(kind)} = {{{', '.join(map(term_text, dict.fromkeys(names)))}}}")
     for name, types in model.predicates.items():

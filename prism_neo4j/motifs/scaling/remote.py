@@ -7,6 +7,7 @@ import warnings
 from collections.abc import Iterator
 from contextlib import contextmanager
 from dataclasses import replace
+from importlib.metadata import version
 from typing import Any
 from weakref import WeakKeyDictionary
 
@@ -22,6 +23,17 @@ NO_WORKER_SECONDS = 60
 
 def _hold(walkable: WalkableParts) -> WalkableParts:
     return walkable
+
+
+def _check_release(client: Any) -> None:
+    """Another release could give other concepts without any error."""
+    ours = version("prism_neo4j")
+    for worker, theirs in client.run(version, "prism_neo4j", on_error="return").items():
+        if theirs != ours:
+            has = f"release {theirs}" if isinstance(theirs, str) else "no release"
+            raise InputError(
+                f"The Dask worker {worker} has {has} of prism_neo4j; install {ours} there."
+            )
 
 
 @contextmanager
@@ -77,4 +89,5 @@ def remote_finder(settings: MineSettings) -> Iterator[tuple[Finder, int]]:
             raise UnavailableError(
                 f"The Dask scheduler at {address} has no worker; start one."
             ) from None
+        _check_release(client)
         yield find, sum(client.nthreads().values())

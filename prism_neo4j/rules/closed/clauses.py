@@ -46,7 +46,11 @@ def small_types(graph: Hypergraph) -> dict[str, list[str]]:
     for index, kind in enumerate(graph.types):
         worlds = Counter(graph.keys[e] for e in np.flatnonzero(graph.entity_type == index).tolist())
         if len(worlds) <= MAX_CONSTANTS and uses[index] >= MIN_ATOMS_A_CONSTANT * len(worlds):
-            small[kind] = sorted(k for k, n in worlds.items() if n >= min(2, len(graph.worlds)))
+            small[kind] = sorted(
+                k
+                for k, n in worlds.items()
+                if n >= min(2, len(graph.worlds)) and k not in graph.passing
+            )
     return small
 
 

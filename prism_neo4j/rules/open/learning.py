@@ -45,6 +45,7 @@ def learn_ranking(task: LearningTask) -> Model:
             : -(-2 * limit // 3)
         ]
         rules += constants.rules(predicate, limit - len(rules)) if constants else []
+        rules = [rule for rule in rules if not _names_any(rule, evidence.graph.passing)]
         if effort == 1 and task.out_of_time():
             return None
         return fit_aggregation(evidence, by_confidence(rules), effort, rng) if rules else ([], ())
@@ -71,6 +72,11 @@ def learn_ranking(task: LearningTask) -> Model:
         aggregation=aggregation,
         left_out=tuple(left_out),
     )
+
+
+def _names_any(rule: Rule, keys: frozenset[str]) -> bool:
+    terms = (*(literal.args for literal in (rule.head, *rule.body)), *rule.unequal)
+    return bool(keys) and not all(map(keys.isdisjoint, terms))
 
 
 def _strength(rule: Rule) -> float:

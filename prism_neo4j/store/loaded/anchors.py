@@ -1,21 +1,29 @@
 """Find a loaded graph's entities by their keys, to link results to them."""
 
+from collections.abc import Mapping
+from typing import Any
+
 from prism_neo4j.hypergraph import Hypergraph
+from prism_neo4j.store.anchors import chunks
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.graph_model import entity_key, key_prefix
+from prism_neo4j.store.lease import Lease
+
+_EACH = "UNWIND $rows AS row MATCH (e:PrismEntity {key: row[0]}) UNWIND row[1] AS item "
 
 
 class EntityAnchors:
-    """For a loaded graph, whose entities have keys."""
-
-    match = "MATCH (e:PrismEntity {key: anchor})"
+    """For nodes of ours, which have keys and cannot vanish."""
 
     def __init__(self, name: str, graph: Hypergraph) -> None:
         self._prefix, self._graph = key_prefix(name), graph
-        self._known: dict[int, str] = {}
+        self.lost, self.tried, self.reported = set[int](), set[int](), 0
 
-    def of(self, entity: int) -> str:
-        if entity not in self._known:
-            graph = self._graph
-            place = graph.worlds[graph.entity_world[entity]], graph.types[graph.entity_type[entity]]
-            self._known[entity] = entity_key(self._prefix, *place, graph.keys[entity])
-        return self._known[entity]
+    def key(self, entity: int) -> str:
+        graph = self._graph
+        place = graph.worlds[graph.entity_world[entity]], graph.types[graph.entity_type[entity]]
+        return entity_key(self._prefix, *place, graph.keys[entity])
+
+    def write(self, lease: Lease, action: str, items: Mapping[int, list[Any]]) -> None:
+        rows = ((len(some), [self.key(e), some]) for e in items for some in chunks(items[e]))
+        write_rows(lease, _EACH + action, rows)

@@ -1,7 +1,7 @@
 """Cypher for the atoms of a loaded graph, which are nodes."""
 
 from prism_neo4j.rules.rule import Literal, term_text
-from prism_neo4j.store.dialect import literal_tag, string
+from prism_neo4j.store.queries.dialect import literal_tag, string
 
 
 class LoadedDialect:

@@ -43,7 +43,7 @@ def pages(
     def reads() -> Iterator[Callable[[], list[Row]]]:
         after, end = prefix, prefix + "~"
         while after != end:
-            rows = database.read(bound, after=after, last=end, skip=PAGE - 1)
+            rows = database.read(bound, after=after, last=end, skip=database.sized(PAGE) - 1)
             last = rows[0]["key"] if rows else end
             yield partial(database.read, match + tail, after=after, last=last, **parameters)
             after = last

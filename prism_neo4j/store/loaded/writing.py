@@ -2,11 +2,14 @@
 
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
+from functools import partial
 from typing import Any, TypeVar
 
 from prism_neo4j.core import progress
 from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.hypergraph import Facts, Hypergraph
+from prism_neo4j.store.database import Run
+from prism_neo4j.store.deleting import DECLARED, delete_few
 from prism_neo4j.store.graph_model import (
     FORMAT_VERSION,
     KEY_LENGTH,
@@ -29,7 +32,6 @@ SET g.pending = $pending
 """
 _FINISH = """
 MATCH (g:PrismGraph {name: $graph})
-CALL (g) { MATCH (g)-[:DECLARES]->(old:PrismPredicate) DETACH DELETE old }
 FOREACH (row IN $predicates |
   CREATE (g)-[:DECLARES]->(:PrismPredicate {name: row[0], types: row[1], declared: row[2]}))
 SET g.pending = null, g.digest = $digest, g.atoms = $atoms, g.entities = $entities,
@@ -42,7 +44,7 @@ CREATE (:PrismEntity {key: $keys[i], graph: $graph, name: $names[i], type: $type
 """
 # A stored run may still point at an entity, so it is retired here and deleted when none does.
 _RETIRE = "UNWIND $keys AS key MATCH (e:PrismEntity {key: key}) SET e.retired = $retired"
-_DELETE_ATOMS = "UNWIND $keys AS key MATCH (a:PrismAtom {key: key}) DETACH DELETE a"
+_ATOMS = "UNWIND $keys AS key MATCH (x:PrismAtom {key: key})"
 _INTACT = """
 RETURN collect(CASE
   WHEN n.weight IS NOT NULL AND COUNT { (n)-[:PRISM_ARG]->() } = $arity[n.predicate]
@@ -95,15 +97,24 @@ def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) 
     _create_entities(lease, graph, entities, active | retired)
     for keys in batches(sorted(retired.intersection(entities))):
         lease.write(_RETIRE, keys=keys, retired=None)
-    for keys in batches(sorted(broken)):
-        lease.write(_DELETE_ATOMS, keys=keys)
+    _delete_atoms(lease, broken)
     # New atoms come before old ones go, so that an interrupted load has lost nothing.
     _create_atoms(lease, graph, missing)
-    for keys in batches(sorted(stale)):
-        lease.write(_DELETE_ATOMS, keys=keys)
+    _delete_atoms(lease, stale)
     for keys in batches(sorted(active.difference(entities))):
         lease.write(_RETIRE, keys=keys, retired=True)
-    lease.write(
+    lease.transaction(lambda run: _finish(run, lease, graph, declared))
+    return change
+
+
+def _delete_atoms(lease: Lease, keys: set[str]) -> None:
+    for some in batches(sorted(keys), lease.database.sized(BATCH)):
+        lease.transaction(partial(delete_few, lease, match=_ATOMS, keys=some))
+
+
+def _finish(run: Run, lease: Lease, graph: Hypergraph, declared: frozenset[str]) -> None:
+    delete_few(lease, run, DECLARED, graph=lease.graph)
+    run(
         _FINISH,
         graph=lease.graph,
         predicates=[[name, list(types), name in declared] for name, types in graph.predicates],
@@ -112,7 +123,6 @@ def load_facts(lease: Lease, facts: Facts, graph: Hypergraph, *, replace: bool) 
         entities=graph.entity_count,
         max_weight=float(graph.atom_weight.max()),
     )
-    return change
 
 
 def batches(items: Sequence[Item], size: int = 0) -> Iterator[Sequence[Item]]:
@@ -164,6 +174,7 @@ def _missing_atoms(
 
 
 def _create_entities(lease: Lease, graph: Hypergraph, keys: list[str], stored: set[str]) -> None:
+    size = lease.database.sized(BATCH)
     new = sorted((e for e, key in enumerate(keys) if key not in stored), key=keys.__getitem__)
     columns = (
         {
@@ -173,10 +184,10 @@ def _create_entities(lease: Lease, graph: Hypergraph, keys: list[str], stored: s
             "types": [graph.types[kind] for kind in graph.entity_type[batch]],
             "worlds": [graph.worlds[world] or None for world in graph.entity_world[batch]],
         }
-        for batch in batches(new)
+        for batch in batches(new, size)
     )
     for done, _ in enumerate(lease.write_each(_CREATE_ENTITIES, columns), 1):
-        progress.report("Writing entities", min(done * BATCH, len(new)), len(new))
+        progress.report("Writing entities", min(done * size, len(new)), len(new))
 
 
 def _create_atoms(lease: Lease, graph: Hypergraph, missing: list[list[tuple[str, float]]]) -> None:
@@ -195,7 +206,7 @@ def _create_atoms(lease: Lease, graph: Hypergraph, missing: list[list[tuple[str,
             if len(predicate.types) == arity
             for text, weight in missing[index]
         )
-        parts = list(batches(rows, max(1, 2 * BATCH // max(arity, 2))))
+        parts = list(batches(rows, lease.database.sized(2 * BATCH // max(arity, 2))))
         written = lease.write_each(_atom_statement(arity), map(columns, parts))
         for batch, _ in zip(parts, written, strict=True):
             done += len(batch)

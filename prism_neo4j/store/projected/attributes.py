@@ -6,15 +6,24 @@ from collections import defaultdict
 from collections.abc import Mapping
 from typing import Any, NamedTuple
 
+import numpy as np
+
 from prism_neo4j.errors import InputError, shorten
 
 NEAR_UNIQUE_SHARE = 0.5
 NEAR_UNIQUE_FROM = 10
-_TEMPORAL = {
-    "Date": ("date", "date"),
-    "DateTime": ("localdatetime", "datetime"),
-    "Time": ("localtime", "time"),
+_TEMPORAL = {"Date": "date", "DateTime": "localdatetime", "Time": "localtime"}
+_INSTANT = {
+    "DATETIME": "[v.epochSeconds, v.nanosecond]",
+    "TIME": "[v.hour * 3600 + v.minute * 60 + v.second - v.offsetSeconds, v.nanosecond]",
 }
+VALUE = "CASE WHEN n[key] IS NOT NULL THEN [v IN [] + n[key] | CASE {} ELSE v END] END".format(
+    " ".join(
+        f"WHEN v IS :: ZONED {kind} THEN {{kind: '{kind}', at: {at}, offset: v.offsetSeconds}}"
+        for kind, at in _INSTANT.items()
+    )
+)
+"""A property's values. The driver cannot order zoned ones, so they come as instants."""
 
 
 class Attribute(NamedTuple):
@@ -26,6 +35,7 @@ class Attribute(NamedTuple):
 
 def attribute(key: str, values: Mapping[int, Any], bins: int) -> Attribute:
     pairs, tests = list[tuple[int, str]](), dict[str, str]()
+    offsets: dict[tuple[str, tuple[int, ...]], int] = {}
     ordered: defaultdict[str, list[tuple[int, Any]]] = defaultdict(list)
     for node, value in values.items():
         for item in value if isinstance(value, list) else [value]:
@@ -36,8 +46,13 @@ def attribute(key: str, values: Mapping[int, Any], bins: int) -> Attribute:
                 tests[text] = f"v = {text}"
             elif isinstance(item, int | float):
                 ordered[""] += [(node, item)] if math.isfinite(item) else []
-            elif functions := _TEMPORAL.get(type(item).__name__):
-                ordered[functions[getattr(item, "tzinfo", None) is not None]].append((node, item))
+            elif isinstance(item, dict):
+                place = item["kind"], tuple(item["at"])
+                offset = int(item["offset"])
+                offsets[place] = min(offsets.get(place, offset), offset)
+                ordered[item["kind"]].append((node, place[1]))
+            elif type(item).__name__ in _TEMPORAL:
+                ordered[_TEMPORAL[type(item).__name__]].append((node, item))
             else:
                 raise InputError(
                     f"The property {shorten(key)} holds a {type(item).__name__}, which cannot be "
@@ -51,15 +66,39 @@ def attribute(key: str, values: Mapping[int, Any], bins: int) -> Attribute:
         )
     for function, items in ordered.items():
         ranges = _ranges(sorted(item for _, item in items), bins)
-        names = [f"{low}" if low == high else f"{low}..{high}" for low, high in ranges]
-        for name, span in zip(names, ranges, strict=True):
-            low, high = (
-                f"{function}('{end}')" if function else repr(end).replace("+", "") for end in span
+        names = []
+        for span in ranges:
+            shown = (
+                _zoned(function, end, offsets[function, end]) if function in _INSTANT else str(end)
+                for end in span
             )
-            tests[name] = f"{low} <= v <= {high}"
+            names.append("..".join(dict.fromkeys(shown)))
+            tests[names[-1]] = _test(function, *span)
         highs = [high for _, high in ranges]
         pairs += [(node, names[bisect_left(highs, item)]) for node, item in items]
     return Attribute(pairs, tests)
+
+
+def _test(function: str, low: Any, high: Any) -> str:
+    if function in _INSTANT:
+        # Cypher's own order parts equal instants by their zone.
+        within = f"{list(low)} <= {_INSTANT[function]} <= {list(high)}"
+        return f"CASE WHEN v IS :: ZONED {function} THEN {within} ELSE false END"
+    low, high = (
+        f"{function}('{end}')" if function else repr(end).replace("+", "") for end in (low, high)
+    )
+    return f"{low} <= v <= {high}"
+
+
+def _zoned(kind: str, instant: tuple[int, ...], offset: int) -> str:
+    """ISO 8601, in any year.
+
+    >>> _zoned("DATETIME", (0, 5), 3600), _zoned("TIME", (0, 0), -1800)
+    ('1970-01-01T01:00:00.000000005+01:00', '23:30:00.000000000-00:30')
+    """
+    local = str(np.datetime64(instant[0] + offset, "s"))[0 if kind == "DATETIME" else -8 :]
+    hours, minutes = divmod(abs(offset) // 60, 60)
+    return f"{local}.{instant[1]:09}{'-' if offset < 0 else '+'}{hours:02}:{minutes:02}"
 
 
 def _ranges(values: list[Any], bins: int) -> list[tuple[Any, Any]]:

@@ -2,9 +2,9 @@
 
 from prism_neo4j.rules.rule import Literal, Term, term_text
 from prism_neo4j.store.database import quote
-from prism_neo4j.store.dialect import literal_tag, string
 from prism_neo4j.store.graph_model import LABELS
 from prism_neo4j.store.projected.projecting import UNLABELLED, Projected
+from prism_neo4j.store.queries.dialect import literal_tag, string
 
 
 class ProjectedDialect:

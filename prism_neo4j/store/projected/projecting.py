@@ -14,8 +14,9 @@ from prism_neo4j.core.arrays import Floats, Ints, group
 from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.hypergraph import Facts, Hypergraph
 from prism_neo4j.store.projected.attributes import attribute
-from prism_neo4j.store.projected.scanning import Scan, Tokens
+from prism_neo4j.store.projected.scanning import Scan
 from prism_neo4j.store.projected.settings import Projection
+from prism_neo4j.store.projected.tokens import Tokens
 
 UNLABELLED = "unlabelled"
 MAX_ATOMS_A_NODE = 10_000
@@ -64,15 +65,18 @@ def node_type(labels: Sequence[str], projection: Projection, frequency: Mapping[
     return min(labels, key=lambda label: (-frequency[label], label), default=UNLABELLED)
 
 
-def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projected:
+def project_scan(
+    scan: Scan, projection: Projection, tokens: Tokens, known: Mapping[str, tuple[str, ...]]
+) -> Projected:
+    """A predicate keeps the name that it has among the `known` ones."""
     label_sets = Counter(scan.labels.values())
     frequency = Counter[str]()
     for labels, count in label_sets.items():
         frequency.update(dict.fromkeys(labels, count))
     type_of = {labels: node_type(labels, projection, frequency) for labels in label_sets}
     kinds = {node: type_of[labels] for node, labels in scan.labels.items()}
-    element_ids = list(scan.ids)
-    keys = _keys(scan, kinds, element_ids)
+    element_ids = scan.ids
+    keys, passing = _keys(scan, kinds)
 
     facts = Facts()
     section = facts.begin("the projection")
@@ -105,7 +109,7 @@ def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projecte
             "The projection has no relationships or attributes; widen --labels or --types."
         )
 
-    origins = _name_predicates(sorted(tables))
+    origins = _name_predicates(sorted(tables), known)
     for name, origin in origins.items():
         facts.schema.predicates[name] = origin.types
         facts.add_table(name, *tables[origin], section)
@@ -128,6 +132,7 @@ def project_scan(scan: Scan, projection: Projection, tokens: Tokens) -> Projecte
         open_world=True,
         origins={name: origin[:2] for name, origin in origins.items()},
         isolated=tuple(isolated),
+        passing=frozenset(keys[node] for node in passing),
     )
     overruled = {
         label: tuple(
@@ -153,19 +158,30 @@ def plain_name(name: str | None, kind: str, element_id: str) -> str:
     return name or f"{kind} #{element_id.rpartition(':')[2]}"
 
 
-def _keys(scan: Scan, kinds: dict[int, str], element_ids: list[str]) -> dict[int, str]:
-    """A node goes by its name. Namesakes of one type get their ids added."""
+def _keys(scan: Scan, kinds: dict[int, str]) -> tuple[dict[int, str], set[int]]:
+    """A node goes by its name, and namesakes add their key. Also, those that had to use an id."""
+
+    def own(node: int) -> str | None:
+        return str(scan.keys[node][1]) if node in scan.keys else None
+
     names = {
-        node: plain_name(scan.names[node], kind, element_ids[node]) for node, kind in kinds.items()
+        node: plain_name(scan.names[node] or own(node), kind, scan.ids[node])
+        for node, kind in kinds.items()
     }
+    passing = {node for node in kinds if not scan.names[node] and not own(node)}
     taken = Counter(zip(kinds.values(), names.values(), strict=True))
+    identities = Counter(scan.identities.values())
     for node, name in names.items():
         if taken[kinds[node], name] > 1:
-            name += f" #{element_ids[node].rpartition(':')[2]}"
+            if own(node) and identities[scan.identities[node]] == 1:
+                name += f" ({own(node)})"
+            else:
+                name += f" #{scan.ids[node].rpartition(':')[2]}"
+                passing.add(node)
             while (kinds[node], name) in taken:
                 name += "'"
-            names[node] = name
-    return names
+            names[node], taken[kinds[node], name] = name, 1
+    return names, passing
 
 
 def _relationships(
@@ -223,12 +239,17 @@ def _hyperedges(
     return {origin: (np.array(rows), np.ones(len(rows))) for origin, rows in atoms.items()}
 
 
-def _name_predicates(origins: Sequence[Origin]) -> dict[str, Origin]:
+def _name_predicates(
+    origins: Sequence[Origin], known: Mapping[str, tuple[str, ...]]
+) -> dict[str, Origin]:
     """A predicate has one signature, so a name that has several gets the types added."""
     uses, named = Counter(origin.name for origin in origins), dict[str, Origin]()
     for origin in sorted(origins, key=lambda origin: uses[origin.name] > 1):
-        name = origin.name if uses[origin.name] == 1 else "_".join([origin.name, *origin.types])
-        named[_unused(name, set(named))] = origin
+        full = "_".join([origin.name, *origin.types])
+        earlier = (_unused(name, set(named)) for name in (origin.name, full))
+        fresh = origin.name if uses[origin.name] == 1 and origin.name not in known else full
+        name = next((name for name in earlier if known.get(name) == origin.types), None)
+        named[name or _unused(fresh, {*named, *known})] = origin
     return named
 
 

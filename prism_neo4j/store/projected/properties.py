@@ -1,19 +1,20 @@
 """Properties on the user's own nodes. They are written only on request, and all are recorded."""
 
 from collections.abc import Collection, Iterable, Mapping
+from itertools import islice
 from typing import Any
 
-from prism_neo4j.errors import InputError, shorten
+from prism_neo4j.errors import InputError, UnavailableError, shorten
 from prism_neo4j.store.anchors import Anchors
+from prism_neo4j.store.batching import write_yielding
 from prism_neo4j.store.database import Database, quote
-from prism_neo4j.store.graph_model import LABELS, GraphRecord, get_graph
+from prism_neo4j.store.graph_model import THEIRS, GraphRecord, get_graph
 from prism_neo4j.store.lease import Lease
-from prism_neo4j.store.loaded.writing import batches
 from prism_neo4j.store.projected.projecting import UNLABELLED, Projected
+from prism_neo4j.store.projected.scanning import node_ids, node_pages
 
 _OF_ENTITIES = ("key", "graph", "name", "type", "world", "retired")
-_THEIRS = "&".join(f"!{label}" for label in LABELS)
-_TAKEN = f"MATCH (n:{_THEIRS}) WHERE n[$key] IS NOT NULL RETURN 1 AS one LIMIT 1"
+_TAKEN = f"MATCH (n:{THEIRS}) WHERE n[$key] IS NOT NULL RETURN 1 AS one LIMIT 1"
 _RECORD = """
 MATCH (g:PrismGraph {name: $graph}) SET g.written_properties = $keys, g.written_labels = $labels
 """
@@ -21,8 +22,8 @@ _WRITTEN = f"""
 n[$key] IS NOT NULL AND any(label IN CASE labels(n) WHEN [] THEN ['{UNLABELLED}'] ELSE labels(n) END
   WHERE label IN $labels)
 """
-_BY_ID = "UNWIND $ids AS id MATCH (n) WHERE elementId(n) = id"
-ROWS_A_BATCH = 500
+_BY_ID = "UNWIND $rows AS id MATCH (n) WHERE elementId(n) = id"
+ROWS_IN_MEMORY = 10_000
 
 
 def check_free(database: Database, record: GraphRecord, keys: Collection[str]) -> None:
@@ -49,7 +50,6 @@ def write_properties(
     keys: Collection[str],
     rows: Iterable[tuple[int, Mapping[str, Any]]],
 ) -> None:
-    """This changes how the nodes look, so no anchor finds them afterwards: it must come last."""
     if projected:
         # Recorded first, so that `drop` also cleans up after an interrupted job.
         known = get_graph(lease.database, lease.graph).properties
@@ -61,14 +61,9 @@ def write_properties(
         )
         recorded = sorted({*known.get("written_properties", ()), *keys})
         lease.write(_RECORD, graph=lease.graph, keys=recorded, labels=labels)
-    statement = f"UNWIND $rows AS row WITH row, row[0] AS anchor {anchors.match} SET e += row[1]"
-    batch = []
-    for entity, values in rows:
-        batch.append([anchors.of(entity), values])
-        if len(batch) == ROWS_A_BATCH:
-            lease.write(statement, rows=batch)
-            batch = []
-    lease.write(statement, rows=batch)
+    own = ((e, values) for e, values in rows if not projected or projected.node[e] >= 0)
+    while items := {entity: [values] for entity, values in islice(own, ROWS_IN_MEMORY)}:
+        anchors.write(lease, "SET e += item", items)
     if projected:
         kept = {projected.element_ids[node] for node in projected.node.tolist() if node >= 0}
         _remove(lease, keys, labels, kept)
@@ -80,13 +75,24 @@ def remove_properties(lease: Lease) -> None:
 
 
 def _remove(lease: Lease, keys: Iterable[str], labels: list[str], kept: set[str]) -> None:
+    pattern = f"n:{THEIRS}"
     for key in keys:
-        having = f"MATCH (n:{_THEIRS}) WHERE {_WRITTEN} RETURN elementId(n)"
-        ids = [
-            id_
-            for (id_,) in lease.database.stream(having, key=key, labels=labels)
-            if id_ not in kept
-        ]
-        removal = f"{_BY_ID} AND {_WRITTEN} REMOVE n.{quote(key)}"
-        for some in batches(ids):
-            lease.write(removal, ids=some, key=key, labels=labels)
+        having, values = (
+            f"AND {_WRITTEN} RETURN collect(elementId(n)) AS ids",
+            {"key": key, "labels": labels},
+        )
+        pages = node_pages(
+            lease.database,
+            node_ids(lease.database, pattern),
+            pattern,
+            having,
+            "properties",
+            **values,
+        )
+        rows = [(1, id_) for page in pages for id_ in page["ids"] if id_ not in kept]
+        removal = f"{_BY_ID} AND {_WRITTEN} REMOVE n.{quote(key)} RETURN [count(*)] AS done"
+        if write_yielding(lease, removal, rows, **values)[1]:
+            raise UnavailableError(
+                f"A transaction keeps nodes with {shorten(key)} locked; try again when it "
+                f"has ended."
+            )

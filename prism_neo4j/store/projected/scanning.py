@@ -1,40 +1,49 @@
-"""Read the user's own nodes and relationships, in one streamed pass that writes nothing."""
+"""Read the user's own nodes and relationships, in short transactions that write nothing.
 
-import re
+Others may be writing, and ids are reused. So the nodes are read, then their relationships, and
+then the nodes' identities again: only those that stayed the same throughout are kept.
+"""
+
+import logging
 from array import array
 from collections import defaultdict
-from collections.abc import Collection, Iterable
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import dataclass, field
+from functools import partial
 from itertools import count
 from typing import Any
 
-from prism_neo4j.core import progress
-from prism_neo4j.errors import InputError, shorten, unknown
-from prism_neo4j.store.database import Database, quote
-from prism_neo4j.store.graph_model import LABELS, RELATIONSHIPS
-from prism_neo4j.store.projected.settings import Projection
+import numpy as np
 
-NAME_LENGTH = 200
-# What a node must still look like to count as the same node, since ids are reused.
-FINGERPRINT = """reduce(text = reduce(t = '', l IN labels({n}) | t + ':' + l), k IN keys({n}) |
-  text + ' ' + k + head([v IN [coalesce(toStringOrNull({n}[k]), '')] |
-    CASE WHEN size(v) < 80 THEN v ELSE left(v, 40) + toString(size(v)) + right(v, 40) END]))"""
-_NAME_KEYS = (
-    "name|title",
-    "label|displayname|fullname|username",
-    ".*name|.*title",
-    "id|key|code|.*id",
-)
+from prism_neo4j.core import progress
+from prism_neo4j.core.threads import in_order
+from prism_neo4j.errors import InputError, UnavailableError, shorten
+from prism_neo4j.store.database import Database, Row
+from prism_neo4j.store.failures import TimedOutError
+from prism_neo4j.store.projected.attributes import VALUE
+from prism_neo4j.store.projected.identity import IDENTITY, KEY, NAME, identifying
+from prism_neo4j.store.projected.settings import Projection
+from prism_neo4j.store.projected.tokens import Tokens, node_pattern, type_pattern
+
+log = logging.getLogger(__name__)
+PAGE_NODES, PAGE_IDS, HUB_LINKS = 4000, 500_000, 20_000
+"""Nodes in a page; ids looked at in one; and the relationships from which a node gets its own."""
+LONGEST_GAP = 20
+"""So many empty pages of ids are taken for the end, even if nodes seem to be missing."""
 
 
 @dataclass
 class Scan:
-    """Nodes are numbered as they are met. One outside the projection is not in `labels`."""
+    """Nodes are numbered in the order of their ids."""
 
-    ids: defaultdict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
+    identifying: dict[str, Any]
+    """The parameters with which the identities were computed."""
+    ids: list[str] = field(default_factory=list)
     labels: dict[int, tuple[str, ...]] = field(default_factory=dict)
     names: dict[int, str | None] = field(default_factory=dict)
-    fingerprints: dict[int, str] = field(default_factory=dict)
+    identities: dict[int, str] = field(default_factory=dict)
+    keys: dict[int, tuple[Any, Any]] = field(default_factory=dict)
+    """For a node that has a key: its property and its value, or lists of those."""
     values: list[dict[int, Any]] = field(default_factory=list)
     """For each chosen property, its value on each node that has it."""
     types: defaultdict[str, int] = field(default_factory=lambda: defaultdict(count().__next__))
@@ -43,134 +52,136 @@ class Scan:
     weights: "array[float]" = field(default_factory=lambda: array("d"))
 
 
-@dataclass(frozen=True)
-class Tokens:
-    """The user's labels, relationship types and property names."""
-
-    labels: list[str]
-    types: list[str]
-    keys: list[str]
-
-    @staticmethod
-    def read(database: Database) -> "Tokens":
-        def listed(procedure: str, ours: Collection[str]) -> list[str]:
-            names = (
-                name for row in database.read(f"CALL db.{procedure}()") for name in row.values()
-            )
-            return sorted(name for name in names if name not in ours)
-
-        written = database.read(
-            "MATCH (g:PrismGraph) UNWIND g.written_properties AS key RETURN key"
-        )
-        return Tokens(
-            listed("labels", LABELS),
-            listed("relationshipTypes", RELATIONSHIPS),
-            listed("propertyKeys", {row["key"] for row in written}),
-        )
-
-    def resolve(self, projection: Projection) -> Projection:
-        """Split lists at commas, and refuse a name that the database does not have."""
-        for key in filter(None, (projection.weight_property, projection.name_property)):
-            _known("property", [key], self.keys)
-        qualified = [
-            f"{label}.{key}"
-            for label in self.labels
-            for key in self.keys
-            if any(p.count(label + ".") for p in projection.properties)
-        ]
-        return replace(
-            projection,
-            labels=_known("label", projection.labels, self.labels),
-            hyperedges=_known("label", projection.hyperedges, self.labels),
-            types=_known("relationship type", projection.types, self.types),
-            properties=_known("property", projection.properties, [*self.keys, *qualified]),
-        )
-
-    def split_property(self, text: str) -> tuple[str | None, str]:
-        """`Person.born` is a property of one label, unless a property has that very name."""
-        owners = (
-            label
-            for label in self.labels
-            if text.startswith(label + ".") and text[len(label) + 1 :] in self.keys
-        )
-        label = None if text in self.keys else next(owners, None)
-        return label, text[len(label) + 1 :] if label else text
-
-    def name_keys(self, projection: Projection) -> list[str]:
-        ranked = (
-            key for pattern in _NAME_KEYS for key in self.keys if re.fullmatch(pattern, key.lower())
-        )
-        return list(dict.fromkeys([*filter(None, [projection.name_property]), *ranked]))
-
-
-def _known(kind: str, names: Iterable[str], known: list[str]) -> tuple[str, ...]:
-    pieces = (
-        part
-        for name in names
-        for part in ([name] if name in known else map(str.strip, name.split(",")))
+def scan(database: Database, projection: Projection, tokens: Tokens) -> Scan:
+    found = Scan(identifying(database, projection, tokens.name_keys(projection)))
+    pattern = node_pattern(projection, "n")
+    ids = node_ids(database, pattern)
+    properties = [tokens.split_property(text) for text in projection.properties]
+    identity = IDENTITY.format(n="n")
+    about = f"""RETURN collect([i, elementId(n), labels(n), {NAME.format(n="n")}, {identity},
+      [c IN [{KEY.format(n="n")}] WHERE c IS NOT NULL | [c[1], [k IN c[1] | n[k]]]],
+      [key IN $keys | {VALUE}]]) AS rows"""
+    values = {"keys": [key for _, key in properties], **found.identifying}
+    nodes = [
+        row
+        for page in node_pages(database, ids, pattern, about, "nodes", **values)
+        for row in page["rows"]
+    ]
+    links = list(_links(database, projection, [row[0] for row in nodes]))
+    again = node_pages(
+        database, ids, pattern, f"RETURN collect([i, {identity}]) AS rows", "nodes again", **values
     )
-    found = tuple(dict.fromkeys(pieces))
-    for name in (name for name in found if name not in known):
-        raise unknown(kind, name, known)
+    now = {id_: text for page in again for id_, text in page["rows"]}
+    steady = sorted((row for row in nodes if now.get(row[0]) == row[4]), key=lambda row: row[0])
+    if 2 * len(steady) < len(nodes):
+        raise UnavailableError(
+            "Most nodes were deleted or renamed while they were read; try again, or name "
+            "what identifies them with --id-property."
+        )
+    if len(steady) < len(nodes):
+        log.info(
+            "%d node(s) were deleted or renamed meanwhile, and are left out.",
+            len(nodes) - len(steady),
+        )
+    _add_nodes(found, steady, properties)
+    known = np.array([row[0] for row in steady], np.int64)
+    for kind, ends, weights in links if steady else ():
+        numbers = np.minimum(np.searchsorted(known, ends), len(known) - 1)
+        inside = (known[numbers] == ends).all(axis=1)
+        rows = np.insert(numbers[inside], 1, found.types[kind], axis=1)
+        found.edges.frombytes(rows.astype(np.int32).tobytes())
+        kept = np.flatnonzero(inside).tolist()
+        found.weights.extend(
+            [_weight(weights[at], kind, projection) for at in kept]
+            if weights
+            else [1.0] * len(kept)
+        )
     return found
 
 
-def node_pattern(projection: Projection, variable: str) -> str:
-    """A label expression for the projection's nodes, which never admits one of ours."""
-    chosen = (
-        "|".join(map(quote, (*projection.labels, *projection.hyperedges)))
-        if projection.labels
-        else ""
-    )
-    theirs = "&".join(f"!{label}" for label in LABELS)
-    return f"{variable}:({chosen})&{theirs}" if chosen else f"{variable}:{theirs}"
+def node_ids(database: Database, pattern: str) -> list[int]:
+    """Nodes have no index to page by, so their ids are listed first, which is quick."""
+    try:
+        return sorted(
+            set(database.read(f"MATCH ({pattern}) RETURN collect(id(n)) AS ids")[0]["ids"])
+        )
+    except TimedOutError:
+        return _ids_by_range(database, pattern)
 
 
-def type_pattern(projection: Projection) -> str:
-    return ":" + "|".join(map(quote, projection.types)) if projection.types else ""
+def node_pages(
+    database: Database, ids: Sequence[int], pattern: str, tail: str, task: str, **parameters: Any
+) -> Iterator[Row]:
+    """The rows of `tail` for pages of nodes `n` with ids `i`. The next is fetched meanwhile."""
+    query = f"UNWIND $ids AS i MATCH (n) WHERE id(n) = i WITH i, n WHERE {pattern} {tail}"
+
+    def reads() -> Iterator[Any]:
+        done = 0
+        while done < len(ids):
+            size = database.sized(PAGE_NODES)
+            yield partial(database.read_split, query, ids[done : done + size], **parameters)
+            progress.report(f"Reading {task}", min(done := done + size, len(ids)), len(ids))
+
+    return (row for page in in_order(reads(), 2) for row in page)
 
 
-def name_expression(variable: str) -> str:
-    """Takes $name_keys."""
-    text = f"toStringOrNull({variable}[k])"
-    return f"left(head([k IN $name_keys WHERE {text} IS NOT NULL | {text}]), {NAME_LENGTH})"
-
-
-def scan(database: Database, projection: Projection, tokens: Tokens) -> Scan:
-    properties = [tokens.split_property(text) for text in projection.properties]
-    out = f"(n)-[r{type_pattern(projection)}]->(m)"
-    edge = "elementId(m) + ' ' + type(r)"
-    edge = f"[{edge}, r[$weight]]" if projection.weight_property else edge
-    # A record is costly, so there is one for each node, with its relationships as strings.
-    query = f"""
-        MATCH ({node_pattern(projection, "n")})
-        RETURN elementId(n), labels(n), {name_expression("n")}, {FINGERPRINT.format(n="n")},
-          [key IN $keys | n[key]], [{out} | {edge}]"""
-    found = Scan(values=[{} for _ in properties])
-    total = database.read("MATCH (n) RETURN count(n) AS nodes")[0]["nodes"]
-    parameters = {"keys": [key for _, key in properties], "weight": projection.weight_property}
-    ids, types, shared = found.ids, found.types, dict[tuple[str, ...], tuple[str, ...]]()
-    for id_, labels, name, fingerprint, values, edges in database.stream(
-        query, name_keys=tokens.name_keys(projection), **parameters
+def _ids_by_range(database: Database, pattern: str) -> list[int]:
+    query = f"""UNWIND range($first, $last) AS i MATCH (n) WHERE id(n) = i
+      RETURN count(n) AS seen, collect(CASE WHEN {pattern} THEN i END) AS ids"""
+    ids, first, seen, gap = list[int](), 0, 0, 0
+    while not gap or (
+        gap < LONGEST_GAP * PAGE_IDS
+        and seen < database.read("MATCH (n) RETURN count(n) AS n")[0]["n"]
     ):
-        node = ids[id_]
-        # A scan beside other writers can meet a node twice.
-        if node in found.labels:
-            continue
-        found.labels[node] = shared.setdefault(key := tuple(labels), key)
-        found.names[node], found.fingerprints[node] = name, fingerprint
+        size = database.sized(PAGE_IDS)
+        (row,) = database.read(query, first=first, last=first + size - 1)
+        ids += row["ids"]
+        first, seen, gap = first + size, seen + row["seen"], 0 if row["seen"] else gap + size
+    return ids
+
+
+def _links(
+    database: Database, projection: Projection, ids: list[int]
+) -> Iterator[tuple[str, Any, list[Any]]]:
+    """A type, the ids at both ends of some relationships, and their weights if any."""
+    out = f"(n)-[r{type_pattern(projection)}]->(m)"
+    columns = "type(r) AS kind, collect(id(n)) AS starts, collect(id(m)) AS ends, "
+    columns += "collect(coalesce(r[$weight], 1))" if projection.weight_property else "[]"
+    values, limit = {"weight": projection.weight_property}, database.sized(HUB_LINKS)
+    tail = f"""CALL (n) {{ MATCH {out} RETURN r, m LIMIT {limit} }} RETURN {columns} AS weights"""
+    listed = defaultdict[int, int](int)
+    for row in node_pages(database, ids, "true", tail, "relationships", **values):
+        for id_, number in zip(*np.unique(row["starts"], return_counts=True), strict=True):
+            listed[int(id_)] += int(number)
+        yield _columns(row)
+    for hub in (id_ for id_, number in listed.items() if number >= limit):
+        more = f"MATCH {out} WHERE id(n) = $hub WITH n, r, m SKIP $skip LIMIT $page "
+        more += f"RETURN {columns} AS weights"
+        for skip in count(limit, limit):
+            if not (rows := database.read(more, hub=hub, skip=skip, page=limit, **values)):
+                break
+            yield from map(_columns, rows)
+
+
+def _columns(row: Row) -> tuple[str, Any, list[Any]]:
+    return row["kind"], np.array([row["starts"], row["ends"]], np.int64).T, row["weights"]
+
+
+def _add_nodes(
+    found: Scan, rows: list[list[Any]], properties: list[tuple[str | None, str]]
+) -> None:
+    found.values, shared = [{} for _ in properties], dict[tuple[str, ...], tuple[str, ...]]()
+    for node, (_, element_id, labels, name, identity, key, values) in enumerate(rows):
+        found.ids.append(element_id)
+        found.labels[node] = shared.setdefault(tuple(labels), tuple(labels))
+        found.names[node], found.identities[node] = name, identity
+        for keys, held in key:
+            found.keys[node] = (
+                (keys[0], held[0]) if len(keys) == 1 else (keys, list(map(str, held)))
+            )
         for column, (label, _), value in zip(found.values, properties, values, strict=True):
             if value is not None and (label is None or label in labels):
                 column[node] = value
-        for item in edges:
-            text, weight = item if projection.weight_property else (item, None)
-            target, _, kind = text.partition(" ")
-            found.edges.extend((node, types[kind], ids[target]))
-            found.weights.append(1.0 if weight is None else _weight(weight, kind, projection))
-        if not node % 1000:
-            progress.report("Reading nodes", len(found.labels), total)
-    progress.report("Reading nodes", total, total)
-    return found
 
 
 def _weight(value: object, kind: str, projection: Projection) -> float:

@@ -17,6 +17,8 @@ class Projection:
         weight_property: A relationship property that holds the atom's weight.
         name_property: The property to show for a node. It is guessed by default.
         bins: How many ranges numbers and dates are put in.
+        id_property: A property that identifies a node, where no uniqueness constraint does.
+        detached: Attach nothing to the nodes. Results link to stand-ins that name them by key.
 
     Raises:
         InputError: A value is not allowed.
@@ -33,6 +35,8 @@ class Projection:
     weight_property: str | None = None
     name_property: str | None = None
     bins: int = 5
+    id_property: str | None = None
+    detached: bool = False
 
     def __post_init__(self) -> None:
         check_choices(self)

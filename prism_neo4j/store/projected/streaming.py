@@ -6,9 +6,10 @@ from prism_neo4j.errors import unknown
 from prism_neo4j.motifs.scaling.neighbourhood import Atom
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.graph_model import GraphRecord
+from prism_neo4j.store.projected.identity import NAME
 from prism_neo4j.store.projected.projecting import node_type, plain_name
-from prism_neo4j.store.projected.scanning import Tokens, name_expression, node_pattern, type_pattern
 from prism_neo4j.store.projected.settings import Projection
+from prism_neo4j.store.projected.tokens import Tokens, node_pattern, type_pattern
 from prism_neo4j.store.streaming import PICK, Numbering, Wanted
 
 
@@ -22,7 +23,7 @@ class ProjectedSupplier(Numbering):
         origins = zip(record.properties["origins"], sorted(record.predicates.items()), strict=True)
         self._names = {(origin, types): name for origin, (name, types) in origins}
         self._extra: dict[int, list[str]] = {}
-        node = f"[elementId(m), labels(m), {name_expression('m')}]"
+        node = f"[elementId(m), labels(m), {NAME.format(n='m')}]"
         self._query = f"""
             UNWIND range(0, size($addresses) - 1) AS i
             MATCH (n) WHERE elementId(n) = $addresses[i]
@@ -34,17 +35,17 @@ class ProjectedSupplier(Numbering):
               [type(r), startNode(r) = n, r[$weight]] + {node}])]) AS rows"""
 
     def find(self, name: str) -> list[int]:
-        columns = f"RETURN elementId(m) AS id, labels(m) AS labels, {name_expression('m')} AS name"
+        columns = f"RETURN elementId(m) AS id, labels(m) AS labels, {NAME.format(n='m')} AS name"
         match, values = (
             f"MATCH ({node_pattern(self._projection, 'm')})",
             {"name_keys": self._name_keys, "name": name},
         )
         rows = self._database.read(f"{match} WHERE elementId(m) = $name {columns}", **values)
         rows = rows or self._database.read(
-            f"{match} WHERE {name_expression('m')} = $name {columns}", **values
+            f"{match} WHERE {NAME.format(n='m')} = $name {columns}", **values
         )
         if not rows:
-            near = f"{match} WITH {name_expression('m')} AS name "
+            near = f"{match} WITH {NAME.format(n='m')} AS name "
             near += "WHERE left(name, 1) = left($name, 1) WITH name LIMIT 50000"
             raise unknown(
                 "entity",

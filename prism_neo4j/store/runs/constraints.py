@@ -6,9 +6,9 @@ from typing import Any
 
 from prism_neo4j.constraints.claim import Claim
 from prism_neo4j.constraints.results import Baseline, Described
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
-from prism_neo4j.store.runs.motifs import write_rows
 
 _CREATE = (
     "UNWIND $rows AS row CREATE (c:PrismConstraint) SET c = row, c.graph = $graph, c.list = $list"

@@ -7,6 +7,7 @@ from typing import Any
 from prism_neo4j.store.database import Run
 from prism_neo4j.store.graph_model import FINDINGS
 from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.runs.reviews import keep_marks, put_marks
 
 
 def new_list() -> str:
@@ -19,10 +20,11 @@ def link_list(
 ) -> None:
     """Make `listed` the run's list of its kind, and record `properties` on the run."""
     label, link = FINDINGS[kind]
+    marks = keep_marks(lease)
     start = "MATCH (run:PrismRun {id: $run}) "
 
     def swap(cypher: Run) -> None:
-        cypher(f"{start}MATCH (run)-[old:{link}]->() DELETE old", run=run)
+        cypher(f"{start}MATCH (run)-[old:{link}]->(:{label}) DELETE old", run=run)
         cypher(
             f"{start}SET run += $properties WITH run "
             f"MATCH (n:{label} {{graph: $graph, list: $list}}) CREATE (run)-[:{link}]->(n)",
@@ -31,6 +33,7 @@ def link_list(
             list=listed,
             properties=properties,
         )
+        put_marks(cypher, run, marks)
 
     lease.transaction(swap)
 

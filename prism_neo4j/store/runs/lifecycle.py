@@ -6,11 +6,12 @@ from collections.abc import Mapping
 from datetime import UTC, datetime
 from typing import Any
 
-from prism_neo4j.store.database import Database, Row, Run
+from prism_neo4j.store.database import Database, Row
+from prism_neo4j.store.deleting import delete_nodes, delete_released
 from prism_neo4j.store.graph_model import FINDINGS, key_prefix
 from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.runs.reviews import keep_marks, put_marks
 
-DELETE_BATCH = 5000
 GRACE_SECONDS = 1.0
 """A run that has just stopped being current is left alone this long, for readers still in it."""
 
@@ -27,11 +28,11 @@ CREATE (g)-[:HAS_RUN]->(r)
 _POINT = """
 MATCH (g:PrismGraph {name: $graph}), (r:PrismRun {id: $run})
 MERGE (g)-[:CURRENT]->(r)
-WITH g, r MATCH (g)-[old:CURRENT]->(other) WHERE other <> r
+WITH g, r MATCH (g)-[old:CURRENT]->(other:PrismRun) WHERE other <> r
 SET other.superseded = timestamp() DELETE old
 """
 _LIST = """
-MATCH (g:PrismGraph {name: $graph})-[:HAS_RUN]->(r)
+MATCH (g:PrismGraph {name: $graph})-[:HAS_RUN]->(r:PrismRun)
 RETURN r {.*, started: toString(r.started), published: toString(r.published),
   current: EXISTS { (g)-[:CURRENT]->(r) }} AS run
 ORDER BY r.number DESC
@@ -39,9 +40,10 @@ ORDER BY r.number DESC
 _IDLE = "MATCH (r:PrismRun {id: $run}) RETURN timestamp() - coalesce(r.superseded, 0) AS millis"
 _HIDE = """
 MATCH (r:PrismRun {id: $run}) SET r.state = 'deleting'
-WITH r MATCH (:PrismGraph)-[link]->(r) DELETE link
+WITH r MATCH (:PrismGraph)-[link:HAS_RUN|CURRENT]->(r) DELETE link
 """
 _INTERNAL = ("highlights", "claims")
+PREDICATES = "-[:DECLARES]->(x:PrismPredicate)"
 WITH_PREFIX = "MATCH (n:%s) WHERE n.key STARTS WITH $prefix"
 
 
@@ -55,13 +57,20 @@ def begin_run(lease: Lease) -> str:
 def publish(lease: Lease, run: str, properties: Mapping[str, Any]) -> None:
     """Record the run's properties and make it the current one."""
     names = {"graph": lease.graph, "run": run}
+    _mark(lease, run)
     lease.transaction(
         lambda cypher: (cypher(_PUBLISH, properties=properties, **names), cypher(_POINT, **names))
     )
 
 
 def make_current(lease: Lease, run: str) -> None:
+    _mark(lease, run)
     lease.write(_POINT, graph=lease.graph, run=run)
+
+
+def _mark(lease: Lease, run: str) -> None:
+    if marks := keep_marks(lease):
+        lease.transaction(lambda cypher: put_marks(cypher, run, marks))
 
 
 def list_runs(database: Database, graph: str) -> list[Row]:
@@ -91,53 +100,36 @@ def clear_debris(lease: Lease) -> None:
 def delete_unlisted(lease: Lease) -> None:
     """Runs can share findings, so those go only when no run lists them."""
     for label, link in FINDINGS.values():
-        unused = f"MATCH (n:{label} {{graph: $graph}}) WHERE NOT EXISTS {{ ()-[:{link}]->(n) }}"
-        delete_nodes(lease, unused, "PRISM_VARIABLE" * (label == "PrismPattern"), graph=lease.graph)
+        unused = (
+            f"MATCH (n:{label} {{graph: $graph}}) WHERE NOT EXISTS {{ (:PrismRun)-[:{link}]->(n) }}"
+        )
+        child = "-[:PRISM_VARIABLE]->(x:PrismVariable)" * (label == "PrismPattern")
+        delete_found(lease, unused, child, outward=label == "PrismRole", graph=lease.graph)
 
 
 def delete_run(lease: Lease, run: str) -> None:
     lease.write(_HIDE, run=run)
     prefix = run + "/"
-    delete_nodes(lease, WITH_PREFIX % "PrismPrediction", prefix=prefix)
-    delete_nodes(lease, "MATCH (n:PrismEmptySlot {run: $run})", run=run)
-    delete_nodes(lease, WITH_PREFIX % "PrismRule", child="HAS_LITERAL", prefix=prefix)
-    delete_nodes(lease, WITH_PREFIX % "PrismOccurrence", prefix=prefix)
-    delete_nodes(lease, WITH_PREFIX % "PrismConcept", prefix=prefix)
-    delete_nodes(lease, WITH_PREFIX % "PrismMotif", child="HAS_SLOT", prefix=prefix)
-    delete_nodes(lease, "MATCH (n:PrismRun {id: $run})", child="DECLARES", run=run)
+    delete_found(lease, "MATCH (n:PrismEmptySlot {run: $run})", outward=True, run=run)
+    for label, child, outward in (
+        ("PrismPrediction", "", True),
+        ("PrismRule", "-[:HAS_LITERAL]->(x:PrismLiteral)", False),
+        ("PrismOccurrence", "", True),
+        ("PrismConcept", "", True),
+        ("PrismMotif", "-[:HAS_SLOT]->(x:PrismSlot)", False),
+    ):
+        delete_found(lease, WITH_PREFIX % label, child, outward=outward, prefix=prefix)
+    delete_nodes(lease, "MATCH (n:PrismRun&!PrismRetired {id: $run})", PREDICATES, run=run)
 
 
 def delete_retired(lease: Lease) -> None:
-    """Delete the entities that a replaced load dropped, once nothing points at them."""
+    """Delete what stayed only while something pointed at it, such as a replaced load's entities."""
     unused = WITH_PREFIX % "PrismEntity" + " AND n.retired AND NOT EXISTS { (n)--() }"
     delete_nodes(lease, unused, prefix=key_prefix(lease.graph))
+    delete_released(lease)
 
 
-def delete_nodes(lease: Lease, match: str, child: str = "", **parameters: Any) -> None:
-    """Delete the nodes `n`, and those that they own by a `child` relationship, in bounded steps.
-
-    Relationships go first: detaching a dense node at once would exhaust transaction memory.
-    """
-    some = f"{match} WITH n LIMIT {DELETE_BATCH // 2} "
-    tail = f" WITH DISTINCT x LIMIT {DELETE_BATCH} %s x RETURN count(*) AS deleted"
-    steps = [some + "MATCH (n)-[x]-()" + tail % "DELETE", some + "WITH n AS x" + tail % "DELETE"]
-    if child:
-        owned = some + f"MATCH (n)-[:{child}]->"
-        steps[:0] = [
-            owned + "()-[x]->()" + tail % "DELETE",
-            owned + "(x)" + tail % "DETACH DELETE",
-        ]
-    deleted = DELETE_BATCH
-
-    def step(run: Run) -> None:
-        # One transaction goes on to the next kind only when the one before is used up.
-        nonlocal deleted
-        deleted = 0
-        for statement in steps:
-            deleted += (count := run(statement, **parameters)[0]["deleted"])
-            if count == DELETE_BATCH:
-                break
-
-    while deleted:
-        deleted = DELETE_BATCH
-        lease.transaction(step)
+def delete_found(lease: Lease, match: str, child: str = "", **parameters: Any) -> None:
+    """Most of these lists are empty, and a read is cheaper to plan than the deletion."""
+    if lease.database.read(f"{match} RETURN 1 AS one LIMIT 1", **parameters):
+        delete_nodes(lease, match, child, **parameters)

@@ -1,30 +1,20 @@
 """Write a catalog's concepts, motifs and occurrences under a run."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterator
 from typing import Any
 
 from prism_neo4j.core import progress
 from prism_neo4j.motifs.assembly.catalog import Catalog
 from prism_neo4j.motifs.results import hex_id, motif_text
-from prism_neo4j.store.anchors import Anchors
+from prism_neo4j.store.anchors import Anchors, Link, by_key, link
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.lease import Lease
-
-BATCH_ITEMS = 20_000
-"""Nodes and relationships in one transaction."""
 
 _CONCEPTS = """
 MATCH (run:PrismRun {id: $run})
 UNWIND $rows AS row
 CREATE (run)-[:HAS_CONCEPT]->(:PrismConcept {key: $run + '/' + row[0], id: row[0], rank: row[1],
-  support: row[2], size: row[3], type: row[4], text: row[5]})
-"""
-_MEMBERS = """
-UNWIND $rows AS row
-MATCH (c:PrismConcept {key: $run + '/' + row[0]})
-UNWIND range(0, size(row[1]) - 1) AS i
-WITH c, row[1][i] AS anchor, row[2][i] AS name
-%s
-CREATE (c)-[:PRISM_MEMBER {name: name}]->(e)
+  support: row[2], size: row[3], type: row[3], text: row[5]})
 """
 _MOTIFS = """
 MATCH (run:PrismRun {id: $run})
@@ -46,18 +36,10 @@ UNWIND $rows AS row
 MATCH (m:PrismMotif {key: $run + '/' + row[0]})
 CREATE (m)-[:HAS_OCCURRENCE]->(o:PrismOccurrence {key: $run + '/' + row[1], source: row[2]})
 WITH o, row
-CALL (o, row) {
-  WITH row[3] AS anchor
-  %s
-  CREATE (o)-[:PRISM_SOURCE]->(e)
-}
-UNWIND range(0, size(row[4]) - 1) AS i
-MATCH (c:PrismConcept {key: $run + '/' + row[4][i]})
+UNWIND range(0, size(row[3]) - 1) AS i
+MATCH (c:PrismConcept {key: $run + '/' + row[3][i]})
 CREATE (o)-[:BINDS {slot: i + 1}]->(c)
 """
-
-Sized = Iterable[tuple[int, Any]]
-"""Rows for a statement, each after the number of nodes and relationships that it creates."""
 
 
 def write_catalog(lease: Lease, run: str, catalog: Catalog, anchors: Anchors) -> None:
@@ -65,26 +47,20 @@ def write_catalog(lease: Lease, run: str, catalog: Catalog, anchors: Anchors) ->
     names = [predicate.name for predicate in catalog.graph.predicates]
     stages = (
         (_CONCEPTS, _concepts(catalog, ids)),
-        (_MEMBERS % anchors.match, _members(catalog, ids, anchors)),
         (_MOTIFS, _motifs(catalog, names)),
-        (_OCCURRENCES % anchors.match, _occurrences(catalog, ids, anchors)),
+        (_OCCURRENCES, _occurrences(catalog, ids)),
     )
     for done, (statement, rows) in enumerate(stages):
-        progress.report("Writing motifs", done, len(stages))
+        progress.report("Writing motifs", done, len(stages) + 1)
         write_rows(lease, statement, rows, run=run, names=names)
-    progress.report("Writing motifs", len(stages), len(stages))
-
-
-def write_rows(lease: Lease, statement: str, rows: Sized, **parameters: Any) -> None:
-    batch, items = [], 0
-    for size, row in rows:
-        batch.append(row)
-        items += size
-        if items >= BATCH_ITEMS:
-            lease.write(statement, rows=batch, **parameters)
-            batch, items = [], 0
-    if batch:
-        lease.write(statement, rows=batch, **parameters)
+    members = _members(catalog, [f"{run}/{id_}" for id_ in ids])
+    link(lease, anchors, by_key("PrismConcept"), "PRISM_MEMBER", members)
+    sources = (
+        Link(source, f"{run}/{row}", {})
+        for row, source in enumerate(catalog.occurrences.source.tolist())
+    )
+    link(lease, anchors, by_key("PrismOccurrence"), "PRISM_SOURCE", sources)
+    progress.report("Writing motifs", len(stages) + 1, len(stages) + 1)
 
 
 def _concepts(catalog: Catalog, ids: list[str]) -> Iterator[tuple[int, Any]]:
@@ -95,15 +71,12 @@ def _concepts(catalog: Catalog, ids: list[str]) -> Iterator[tuple[int, Any]]:
         )
 
 
-def _members(catalog: Catalog, ids: list[str], anchors: Anchors) -> Iterator[tuple[int, Any]]:
-    for concept, id_ in enumerate(ids):
-        members = catalog.members(concept).tolist()
-        for first in range(0, len(members), BATCH_ITEMS):
-            some = members[first : first + BATCH_ITEMS]
-            yield (
-                len(some),
-                [id_, [anchors.of(e) for e in some], [catalog.graph.names[e] for e in some]],
-            )
+def _members(catalog: Catalog, keys: list[str]) -> Iterator[Link]:
+    names = [{"name": name} for name in catalog.graph.names]
+    for concept, key in enumerate(keys):
+        yield from (
+            Link(entity, key, names[entity]) for entity in catalog.members(concept).tolist()
+        )
 
 
 def _motifs(catalog: Catalog, names: list[str]) -> Iterator[tuple[int, Any]]:
@@ -129,9 +102,9 @@ def _motifs(catalog: Catalog, names: list[str]) -> Iterator[tuple[int, Any]]:
         yield 2 * len(types) + len(edges) // 5, row
 
 
-def _occurrences(catalog: Catalog, ids: list[str], anchors: Anchors) -> Iterator[tuple[int, Any]]:
+def _occurrences(catalog: Catalog, ids: list[str]) -> Iterator[tuple[int, Any]]:
     found = catalog.occurrences
     for row, source in enumerate(found.source.tolist()):
         concepts = catalog.slot_concept[found.slot_start[row] + 1 : found.slot_start[row + 1]]
         head = hex_id(found.fingerprint[row]), str(row), catalog.graph.names[source]
-        yield 3 + len(concepts), [*head, anchors.of(source), [ids[c] for c in concepts.tolist()]]
+        yield 3 + len(concepts), [*head, [ids[c] for c in concepts.tolist()]]

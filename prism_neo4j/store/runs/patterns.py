@@ -6,9 +6,9 @@ from prism_neo4j.core.changes import compare_rows
 from prism_neo4j.motifs.results import slot_name
 from prism_neo4j.patterns.finding import Search
 from prism_neo4j.patterns.results import Pattern
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.database import Database, Row
 from prism_neo4j.store.lease import Lease
-from prism_neo4j.store.runs.motifs import write_rows
 
 MAX_STORED, NAMES_IN_ALL, VISITS_IN_ALL = 1000, 200_000, 400_000_000
 """Patterns; and for all of them together, the entities named and the work of finding those."""

@@ -2,46 +2,50 @@
 
 from prism_neo4j.errors import InputError
 from prism_neo4j.quality.listing import Listing
-from prism_neo4j.store.anchors import Anchors
+from prism_neo4j.store.anchors import BY_ID, Anchors, Link, by_key, check_lost, link
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.database import Run
 from prism_neo4j.store.lease import Lease
+from prism_neo4j.store.runs.findings import new_list
+from prism_neo4j.store.runs.lifecycle import WITH_PREFIX, delete_found
+from prism_neo4j.store.runs.reviews import keep_marks, put_marks
 
 MAX_STORED = 10_000
-"""A list replaces the one before it in a single transaction, so it has to fit in one."""
+"""A list takes the place of the one before it in a single transaction, so it has to fit in one."""
 
-_CLEAR = "MATCH (:PrismRun {id: $run})-[:HAS_PREDICTION]->(p {kind: $kind}) DETACH DELETE p"
-_CLEAR_SLOTS = "MATCH (:PrismRun {id: $run})-[:PRISM_EMPTY_SLOT]->(s) DETACH DELETE s"
-_SLOTS = """
-MATCH (run:PrismRun {id: $run})
-UNWIND $rows AS row
-CREATE (run)-[:PRISM_EMPTY_SLOT]->(s:PrismEmptySlot {run: $run, rank: row[0], predicate: row[1],
-  entity: row[2], text: row[3]})
-WITH s, row[4] AS position, row[5] AS anchor WHERE anchor IS NOT NULL
-%s
-CREATE (s)-[:PRISM_ABOUT {position: position, name: s.entity}]->(e)
-"""
-_NOTE = "MATCH (run:PrismRun {id: $run}) SET run += $notes"
 _CREATE = """
-MATCH (run:PrismRun {id: $run})
 UNWIND $rows AS row
-CREATE (run)-[:HAS_PREDICTION]->(p:PrismPrediction {key: $run + '/' + $kind + toString(row.rank),
+CREATE (p:PrismPrediction {key: $prefix + toString(row.rank),
   kind: $kind, rank: row.rank, predicate: row.predicate, text: row.text, score: row.score,
   calibrated: $calibrated, because: row.because, correction: row.correction,
   conflicts: row.conflicts})
-WITH p, row
-CALL (p, row) {
-  UNWIND range(0, size(row.anchors) - 1) AS i
-  WITH i, row.anchors[i] AS anchor, row.names[i] AS name
-  %s
-  CREATE (p)-[:PRISM_ABOUT {position: i, name: name}]->(e)
-}
-UNWIND range(0, size(row.reasons) - 1) AS i
+WITH p, row UNWIND range(0, size(row.reasons) - 1) AS i
 MATCH (r:PrismRule {key: $run + '/' + row.reasons[i][0]})
 CREATE (p)-[:BECAUSE {rank: i + 1, count: row.reasons[i][1], evidence: row.reasons[i][2]}]->(r)
 """
+_SLOTS = """
+UNWIND $rows AS row
+CREATE (:PrismEmptySlot {run: $run, list: $prefix, rank: row[0], predicate: row[1], entity: row[2],
+  text: row[3]})
+"""
+_NEW_SLOTS = "MATCH (n:PrismEmptySlot {run: $run, list: $prefix}) "
+_RUN = "MATCH (run:PrismRun {id: $run}) "
+_SWAP = (
+    _RUN + "MATCH (run)-[old:HAS_PREDICTION]->(:PrismPrediction {kind: $kind}) DELETE old",
+    _RUN + WITH_PREFIX % "PrismPrediction" + " CREATE (run)-[:HAS_PREDICTION]->(n)",
+    _RUN + "SET run += $notes",
+)
+_SWAP_SLOTS = (
+    _RUN + "MATCH (run)-[old:PRISM_EMPTY_SLOT]->(:PrismEmptySlot) DELETE old",
+    _RUN + _NEW_SLOTS + "CREATE (run)-[:PRISM_EMPTY_SLOT]->(n)",
+)
+_UNLISTED = "NOT EXISTS { (:PrismRun)-[:HAS_PREDICTION|PRISM_EMPTY_SLOT]->(n) }"
 
 
-def write_listing(lease: Lease, run: str, listing: Listing, anchors: Anchors) -> None:
+def write_listing(
+    lease: Lease, run: str, listing: Listing, anchors: Anchors, names: list[str]
+) -> None:
+    """The list is written out of sight, and then takes the old one's place."""
     found = listing.predictions
     if len(found) > MAX_STORED:
         raise InputError(
@@ -53,8 +57,6 @@ def write_listing(lease: Lease, run: str, listing: Listing, anchors: Anchors) ->
             "predicate": item.predicate,
             "text": item.text,
             "score": item.score,
-            "names": item.args,
-            "anchors": [anchors.of(entity) for entity in item.entities],
             "reasons": [[r.rule.id, r.count, r.text] for r in item.reasons],
             "because": item.because or None,
             "correction": item.correction,
@@ -62,25 +64,42 @@ def write_listing(lease: Lease, run: str, listing: Listing, anchors: Anchors) ->
         }
         for rank, item in enumerate(found, 1)
     ]
-    slots = [
-        [
-            rank,
-            s.predicate,
-            s.entity,
-            s.text,
-            s.position,
-            None if s.number is None else anchors.of(s.number),
-        ]
-        for rank, s in enumerate(listing.empty_slots, 1)
-    ]
+    prefix = f"{run}/{listing.kind}{new_list()}/"
+    values = {"run": run, "kind": listing.kind, "prefix": prefix}
+    write_rows(lease, _CREATE, ((10, row) for row in rows), calibrated=listing.calibrated, **values)
+    about = (
+        Link(entity, f"{prefix}{rank}", {"position": position, "name": name})
+        for rank, item in enumerate(found, 1)
+        for position, (entity, name) in enumerate(zip(item.entities, item.args, strict=True))
+    )
+    link(lease, anchors, by_key("PrismPrediction"), "PRISM_ABOUT", about)
+    _write_slots(lease, listing, anchors, values)
+    check_lost(anchors, names)
+    marks, notes = keep_marks(lease), {f"notes_{listing.kind}": list(listing.notes) or None}
 
-    def replace(cypher: Run) -> None:
-        values = {"run": run, "kind": listing.kind}
-        cypher(_CLEAR, **values)
-        cypher(_CREATE % anchors.match, rows=rows, calibrated=listing.calibrated, **values)
-        if listing.kind == "missing":
-            cypher(_CLEAR_SLOTS, run=run)
-            cypher(_SLOTS % anchors.match, run=run, rows=slots)
-        cypher(_NOTE, run=run, notes={f"notes_{listing.kind}": list(listing.notes) or None})
+    def swap(cypher: Run) -> None:
+        for statement in _SWAP + _SWAP_SLOTS * (listing.kind == "missing"):
+            cypher(statement, notes=notes, **values)
+        put_marks(cypher, run, marks)
 
-    lease.transaction(replace)
+    lease.transaction(swap)
+    delete_found(
+        lease, f"{WITH_PREFIX % 'PrismPrediction'} AND {_UNLISTED}", outward=True, prefix=run + "/"
+    )
+    delete_found(
+        lease, f"MATCH (n:PrismEmptySlot {{run: $run}}) WHERE {_UNLISTED}", outward=True, run=run
+    )
+
+
+def _write_slots(lease: Lease, listing: Listing, anchors: Anchors, values: dict[str, str]) -> None:
+    if not (slots := listing.empty_slots):
+        return
+    rows = ((3, [rank, s.predicate, s.entity, s.text]) for rank, s in enumerate(slots, 1))
+    write_rows(lease, _SLOTS, rows, **values)
+    owners = lease.database.read(_NEW_SLOTS + "RETURN elementId(n) AS id ORDER BY n.rank", **values)
+    about = (
+        Link(slot.number, owner["id"], {"position": slot.position, "name": slot.entity})
+        for slot, owner in zip(slots, owners, strict=True)
+        if slot.number is not None
+    )
+    link(lease, anchors, BY_ID, "PRISM_ABOUT", about)

@@ -8,21 +8,23 @@ from prism_neo4j.motifs.results import Link, Motif, Occurrence
 from prism_neo4j.store.database import Database
 
 _LISTS = {
-    "motifs": """MATCH (:PrismRun {id: $run})-[:HAS_MOTIF]->(m)
+    "motifs": """MATCH (:PrismRun {id: $run})-[:HAS_MOTIF]->(m:PrismMotif)
         RETURN m.id AS id, m.text AS text, m.support AS support ORDER BY m.rank""",
-    "rules": """MATCH (:PrismRun {id: $run})-[:HAS_RULE]->(r)
+    "rules": """MATCH (:PrismRun {id: $run})-[:HAS_RULE]->(r:PrismRule)
         RETURN r.id AS id, r.text AS text, r.weight AS weight, r.confidence AS confidence
         ORDER BY r.rank""",
 }
 _MOTIFS = """
-MATCH (:PrismRun {id: $run})-[:HAS_MOTIF]->(m) WHERE m.rank <= $top
+MATCH (:PrismRun {id: $run})-[:HAS_MOTIF]->(m:PrismMotif) WHERE m.rank <= $top
 RETURN m.id, m.rank, m.support, m.text,
-  COLLECT { MATCH (m)-[:HAS_SLOT]->(s) RETURN s.type ORDER BY s.index },
-  [(m)-[:HAS_SLOT]->(a)-[l:LINK]->(b) | [l.link, l.predicate, a.index, l.position, b.index]],
+  COLLECT { MATCH (m)-[:HAS_SLOT]->(s:PrismSlot) RETURN s.type ORDER BY s.index },
+  [(m)-[:HAS_SLOT]->(a:PrismSlot)-[l:LINK]->(b:PrismSlot) |
+    [l.link, l.predicate, a.index, l.position, b.index]],
   COLLECT {
-    MATCH (m)-[:HAS_OCCURRENCE]->(o) WITH o ORDER BY toInteger(split(o.key, '/')[1]) LIMIT $each
+    MATCH (m)-[:HAS_OCCURRENCE]->(o:PrismOccurrence)
+    WITH o ORDER BY toInteger(split(o.key, '/')[1]) LIMIT $each
     RETURN [o.source, COLLECT {
-      MATCH (o)-[b:BINDS]->(c) WITH b, c ORDER BY b.slot
+      MATCH (o)-[b:BINDS]->(c:PrismConcept) WITH b, c ORDER BY b.slot
       RETURN COLLECT { MATCH (c)-[x:PRISM_MEMBER]->() RETURN x.name ORDER BY x.name }
     }]
   }
@@ -31,17 +33,18 @@ ORDER BY m.rank
 _MEMBERSHIPS = """
 MATCH (run:PrismRun {id: $run})
 CALL (run) {
-  MATCH (run)-[:HAS_CONCEPT]->(c)-[m:PRISM_MEMBER]->(e) WHERE c.size > 1
+  MATCH (run)-[:HAS_CONCEPT]->(c:PrismConcept)-[m:PRISM_MEMBER]->(e) WHERE c.size > 1
   RETURN e, m.name AS name, c.type AS type, 'role ' + c.text AS feature, c.support AS value
   UNION ALL
-  MATCH (run)-[:HAS_MOTIF]->(m)-[:HAS_OCCURRENCE]->(o)-[:PRISM_SOURCE]->(e)
-  MATCH (m)-[:HAS_SLOT]->(s {index: 0})
+  MATCH (run)-[:HAS_MOTIF]->(m:PrismMotif)-[:HAS_OCCURRENCE]->(o:PrismOccurrence)
+  MATCH (o)-[:PRISM_SOURCE]->(e)
+  MATCH (m)-[:HAS_SLOT]->(s:PrismSlot {index: 0})
   RETURN e, o.source AS name, s.type AS type, 'motif ' + m.id AS feature, 1 AS value
 }
 RETURN elementId(e), name, type, feature, value
 """
 _FACTS = """
-MATCH (:PrismRun {id: $run})-[:HAS_PREDICTION]->(p {kind: 'missing'})
+MATCH (:PrismRun {id: $run})-[:HAS_PREDICTION]->(p:PrismPrediction {kind: 'missing'})
 RETURN p.predicate AS predicate ORDER BY p.rank LIMIT $top
 """
 

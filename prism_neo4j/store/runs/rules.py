@@ -9,9 +9,9 @@ from prism_neo4j.core import progress
 from prism_neo4j.errors import InputError, shorten
 from prism_neo4j.rules.model import Highlight, Model
 from prism_neo4j.rules.rule import Literal, Rule, parse_term, term_text
+from prism_neo4j.store.batching import write_rows
 from prism_neo4j.store.database import Database
 from prism_neo4j.store.lease import Lease
-from prism_neo4j.store.runs.motifs import write_rows
 
 PAGE = 5000
 
@@ -50,14 +50,14 @@ _READ_HEADER = """
 MATCH (run:PrismRun {id: $run})
 RETURN run.model AS kind, run.left_out AS left_out, run.count_rules AS rules,
   run.highlights AS highlights, run.claims AS claims,
-  [(run)-[:DECLARES]->(p) | [p.name, p.types, p.aggregation]] AS predicates
+  [(run)-[:DECLARES]->(p:PrismPredicate) | [p.name, p.types, p.aggregation]] AS predicates
 """
 _READ_RULES = """
-MATCH (:PrismRun {id: $run})-[:HAS_RULE]->(r)
+MATCH (:PrismRun {id: $run})-[:HAS_RULE]->(r:PrismRule)
 WHERE $after < r.rank <= $after + $page AND ($heads IS NULL OR r.head IN $heads)
 RETURN collect([r.rank, r.types, r.unequal, r.weight, r.support, r.confidence, r.trials,
-  [(r)-[:FROM_MOTIF]->(m) | [m.rank, m.id]],
-  [(r)-[at:HAS_LITERAL]->(l) | [at.index, l.predicate, l.terms, l.negated]]]) AS rules
+  [(r)-[:FROM_MOTIF]->(m:PrismMotif) | [m.rank, m.id]],
+  [(r)-[at:HAS_LITERAL]->(l:PrismLiteral) | [at.index, l.predicate, l.terms, l.negated]]]) AS rules
 """
 
 

@@ -4,8 +4,8 @@ from hypothesis import given, settings
 import prism_neo4j as prism
 from prism_neo4j.api.shared.inputs import open_graph
 from prism_neo4j.api.shared.models import find_model
-from prism_neo4j.store.dialect import rule_query
 from prism_neo4j.store.loaded.dialect import LoadedDialect
+from prism_neo4j.store.queries.dialect import rule_query
 from tests import logic_oracle as oracle
 from tests.graphs import db_text
 from tests.unit.formats.test_exports import ODD, odd_model

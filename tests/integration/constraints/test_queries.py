@@ -9,7 +9,7 @@ from benchmarks import property_graphs
 from prism_neo4j.api.shared.inputs import open_to_read
 from prism_neo4j.constraints.judging import judge
 from prism_neo4j.hypergraph.relations import Relations
-from prism_neo4j.store.constraint_queries import exceptions_query
+from prism_neo4j.store.queries.exceptions import exceptions_query
 from tests.constraint_oracle import every_claim
 from tests.graphs import db_text
 

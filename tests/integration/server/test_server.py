@@ -85,3 +85,37 @@ def test_a_bad_setting_is_reported(cli, second):
     (folder / "conf").mkdir()
     (folder / "conf" / "extra.conf").write_text("no.such.setting=1\n")
     assert "console.log" in cli.fails("server", "start", code=5)
+
+
+def test_an_untrusted_certificate_is_named_and_a_private_authority_is_trusted(tmp_path, cli):
+    local = LocalServer(tmp_path / "home")
+    folder = local.home / f"neo4j-{local.status().version}"
+    (keys := folder / "certificates" / "bolt").mkdir(parents=True)
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout private.key -out public.crt"
+    subprocess.run(
+        [*request.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
+        cwd=keys,
+        check=True,
+        capture_output=True,
+    )
+    (folder / "conf").mkdir()
+    settings = "dbms.ssl.policy.bolt.enabled=true", "dbms.ssl.policy.bolt.client_auth=NONE"
+    more = "server.bolt.tls_level=OPTIONAL", "server.memory.heap.max_size=600MiB"
+    (folder / "conf" / "extra.conf").write_text("\n".join([*settings, *more]))
+    try:
+        status = local.start()
+        assert "-Xmx600m" in psutil.Process(status.pid).cmdline()
+        for scheme in ("bolt+s", "neo4j+s"):
+            uri = f"{scheme}://{status.uri.partition('://')[2]}"
+            command = "runs", "list", "--graph", "g", "--uri", uri, "--password", status.password
+            assert "is not trusted" in cli.fails(*command, code=3)
+            assert "no graph" in cli.fails(*command, "--ca-file", keys / "public.crt")
+    finally:
+        local.stop()
+
+
+def test_a_password_that_must_be_changed_says_so(server, cypher, cli):
+    cypher("CREATE OR REPLACE USER newcomer SET PASSWORD 'first-password' CHANGE REQUIRED")
+    login = "--uri", server.status().uri, "--username", "newcomer", "--password", "first-password"
+    assert "must be changed" in cli.fails("runs", "list", "--graph", "g", *login, code=3)
+    cypher("DROP USER newcomer")

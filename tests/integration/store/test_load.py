@@ -138,7 +138,9 @@ def test_batches_side_by_side_are_applied_once_and_fenced(school, cypher, monkey
     marks, real = "MATCH (m:Mark {graph: $n}) RETURN m.i AS i ORDER BY i", Database.transaction
     with open_graph(school, None, write=True) as named:
         # As if the reply to each commit had been lost.
-        monkeypatch.setattr(Database, "transaction", lambda d, w: [real(d, w), real(d, w)][1])
+        monkeypatch.setattr(
+            Database, "transaction", lambda d, w, **k: [real(d, w, **k), real(d, w, **k)][1]
+        )
         list(named.lease.write_each(create, rows))
         cypher("MATCH (l:PrismLease {graph: $n}) SET l.owner = 'another job'", n=school)
         with pytest.raises(UnavailableError, match="took over"):

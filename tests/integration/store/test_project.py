@@ -8,8 +8,8 @@ from prism_neo4j.api.shared.warming import warm_up
 from prism_neo4j.motifs import driver
 from prism_neo4j.rules.rule import Literal, Rule
 from prism_neo4j.store.database import Database, quote
-from prism_neo4j.store.dialect import rule_query
 from prism_neo4j.store.graph_model import LABELS
+from prism_neo4j.store.queries.dialect import rule_query
 from tests.graphs import listed
 
 THEIRS = "NOT n:" + "|".join(LABELS)

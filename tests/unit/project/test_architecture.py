@@ -46,7 +46,12 @@ STEPS = {
     },
     "roles": {"profiles": set(), "grouping": {"profiles"}},
     "patterns": {"counting": set(), "search": {"counting"}},
-    "store": {"loaded": set(), "projected": {"loaded"}, "runs": set()},
+    "store": {
+        "queries": set(),
+        "loaded": {"queries"},
+        "projected": {"loaded", "queries"},
+        "runs": set(),
+    },
     "formats": {"facts": set(), "tables": set(), "models": {"facts"}, "outputs": set()},
     "api": {
         # The report's summary asks a predictor for missing facts.

@@ -4,7 +4,7 @@ from collections.abc import Mapping
 
 from prism_neo4j.constraints.claim import COUNTING, Claim
 from prism_neo4j.hypergraph.relations import Path, Step
-from prism_neo4j.store.dialect import Dialect
+from prism_neo4j.store.queries.dialect import Dialect
 
 _BROKEN = {"exactly_one": "<> 1", "at_most_one": "> 1", "at_least_one": "= 0"}
 

@@ -23,7 +23,7 @@ class Query:
 
 def cypher_folder() -> Path:
     """The wheel has the folder inside the package; a checkout has it beside it."""
-    package = Path(__file__).parents[1]
+    package = Path(__file__).parents[2]
     return package / "cypher" if (package / "cypher").is_dir() else package.parent / "cypher"
 
 

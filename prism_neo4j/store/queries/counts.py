@@ -7,7 +7,7 @@ from prism_neo4j.motifs.results import slot_name
 from prism_neo4j.patterns.shapes import Shape, types_of
 from prism_neo4j.roles.profiles.hops import Hop
 from prism_neo4j.rules.rule import Literal, term_text
-from prism_neo4j.store.dialect import Dialect
+from prism_neo4j.store.queries.dialect import Dialect
 
 
 def count_query(
