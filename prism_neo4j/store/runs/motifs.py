@@ -14,7 +14,7 @@ _CONCEPTS = """
 MATCH (run:PrismRun {id: $run})
 UNWIND $rows AS row
 CREATE (run)-[:HAS_CONCEPT]->(:PrismConcept {key: $run + '/' + row[0], id: row[0], rank: row[1],
-  support: row[2], size: row[3], type: row[3], text: row[5]})
+  support: row[2], size: row[3], type: row[4], text: row[5]})
 """
 _MOTIFS = """
 MATCH (run:PrismRun {id: $run})

@@ -91,7 +91,8 @@ def test_an_untrusted_certificate_is_named_and_a_private_authority_is_trusted(tm
     local = LocalServer(tmp_path / "home")
     folder = local.home / f"neo4j-{local.status().version}"
     (keys := folder / "certificates" / "bolt").mkdir(parents=True)
-    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test -keyout private.key -out public.crt"
+    request = "openssl req -x509 -newkey rsa:2048 -nodes -subj /CN=test "
+    request += "-keyout private.key -out public.crt"
     subprocess.run(
         [*request.split(), "-addext", "subjectAltName=IP:127.0.0.1"],
         cwd=keys,
