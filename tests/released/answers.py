@@ -8,6 +8,7 @@ import re
 from tests.released.commands import printed
 
 _ELEMENT_ID = re.compile(r"\d+:[0-9a-f]{8}-[0-9a-f-]{27}:\d+")
+_STAND_IN = re.compile(r'// \w+ (\w+) stands for "(.*)"\n')
 _DECIMAL = re.compile(r"(-?\d+(?:\.\d+)?e[-+]?\d+|-?\d+\.\d+)")
 
 
@@ -18,6 +19,10 @@ def answer(command):
         return {key: value for key, value in json.loads(text).items() if key != "seconds"}
     if "--format features" in command:
         return list(csv.DictReader(text.splitlines()))
+    if "--format mln" in command:
+        # A corrected result: Alchemy could not parse the names that now have stand-ins.
+        for word, name in _STAND_IN.findall(text):
+            text = re.sub(rf"\b{word}\b", name, _STAND_IN.sub("", text))
     return text.splitlines()
 
 
