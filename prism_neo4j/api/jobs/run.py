@@ -164,6 +164,8 @@ def _signature(plan: JobFile, opened: OpenedGraph) -> str:
     ]
     settings += [plan.suspect, plan.missing_share, plan.constraints and opened.read().isolated]
     settings += [asdict(table) for table in (plan.roles, plan.patterns) if table]
+    if opened.record.projection and opened.record.projection.detached:
+        settings.append("detached")
     text = json.dumps([version("prism_neo4j"), opened.digest(), settings])
     return hashlib.sha256(text.encode()).hexdigest()[:32]
 

@@ -130,6 +130,13 @@ def test_detached_results_leave_a_plain_delete_working(shop, cli, cypher):
     ]
 
 
+def test_a_job_runs_again_when_its_results_are_to_be_detached(shop, cypher):
+    job = {"graph": "g", "keep": 1, "project": {}, "learn": {"enabled": False}}
+    prism.run_job(job)
+    assert prism.run_job(job | {"project": {"detached": True}}).status == "published"
+    assert not cypher("MATCH (:Customer)<-[r]-() RETURN r")
+
+
 def test_no_rule_names_a_node_by_its_id(shop, cli, cypher):
     cypher("MATCH (n:Product) REMOVE n.name")
     rules = prism.learn(graph="g", read_only=True).model.rules
