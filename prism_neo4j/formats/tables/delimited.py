@@ -27,7 +27,7 @@ def read_rows(path: Path, lines: Iterator[tuple[int, str]], delimiter: str | Non
         delimiter, sample[0] = delimiter or hint[1], "\n"
     delimiter = delimiter or _detect(path, sample)
     # Between tabs, a quote that does not parse as CSV's is just a character.
-    quoting = delimiter != "\t" or _parses(sample)
+    quoting = delimiter != "\t" or _parses(sample) or _spans_lines(sample)
     texts = chain(sample, (line for _, line in lines))
     return _rows(path, texts, delimiter, quoting)
 
@@ -75,6 +75,15 @@ def _parses(sample: list[str]) -> bool:
         return all(list(csv.reader([line], delimiter="\t", strict=True)) for line in sample)
     except csv.Error:
         return False
+
+
+def _spans_lines(sample: list[str]) -> bool:
+    """Whether the rows have one width only if quoted cells run on over line ends."""
+    try:
+        widths = {len(row) for row in csv.reader(sample, delimiter="\t", strict=True) if row}
+    except csv.Error:
+        return False
+    return len(widths) == 1 < len({line.count("\t") for line in sample if line.strip()})
 
 
 def _detect(path: Path, sample: list[str]) -> str:

@@ -7,7 +7,7 @@ import re
 
 import pandas
 import pytest
-from hypothesis import given, settings
+from hypothesis import assume, example, given, settings
 from hypothesis import strategies as st
 
 import prism_neo4j as prism
@@ -161,7 +161,10 @@ cell = st.text(
     st.sets(st.tuples(*[cell.filter(lambda c: c == c.strip())] * 3), min_size=1),
     st.sampled_from(",;\t"),
 )
+@example({("0", "0", "0\n0"), ("0", "0", "0")}, "\t")
 def test_what_the_csv_module_writes_reads_back(tmp_path_factory, triples, delimiter):
+    # Such a cell can look like two rows with bare quotes, which is how it is read.
+    assume(delimiter != "\t" or not any({"\n", "\t"} <= set(c) for row in triples for c in row))
     text = io.StringIO()
     csv.writer(text, delimiter=delimiter).writerows(
         [("subject", "predicate", "object"), *sorted(triples)]
